@@ -1,0 +1,19 @@
+//! What a build or a run tells its caller along the way.
+
+/// Something that a build or a run has to say before it ends.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A step has begun, such as "Compiling the engine".
+    Step(&'a str),
+    /// A choice that the build made, such as leaving a file to run time.
+    Note(&'a str),
+    /// Something that may make the module differ from the script.
+    Warning(&'a str),
+    /// The preparations for a run are over, and the program is about to start.
+    Start,
+    /// What code run at build time printed.
+    Output(&'a [u8]),
+}
+
+pub(crate) type Report<'a> = &'a dyn Fn(Event);

@@ -1,0 +1,62 @@
+;; Reads the files in passive data segment 0. archive.rs describes the format.
+;; At build time the sandbox serves these four imports instead.
+(module
+  (import "engine" "memory" (memory 1))
+  (import "constant" "count" (global $count i32))
+  (import "constant" "record_size" (global $record_size i32))
+  (data $archive "")
+
+  ;; Copies an index record to the bottom of memory, below the end of every engine's stack.
+  (func $archive_record (param $id i32) (result i32)
+    (memory.init $archive
+      (i32.const 512)
+      (i32.mul (local.get $id) (global.get $record_size))
+      (global.get $record_size))
+    (i32.const 512))
+
+  ;; The id of a normalized absolute path, or -1.
+  (func (export "replace ruvy.file_find") (param $path i32) (param $length i32) (result i32)
+    (local $hash i64) (local $found i64) (local $end i32)
+    (local $low i32) (local $high i32) (local $middle i32)
+    (local.set $hash (i64.const 0xcbf29ce484222325))
+    (local.set $end (i32.add (local.get $path) (local.get $length)))
+    (loop $bytes
+      (if (i32.lt_u (local.get $path) (local.get $end)) (then
+        (local.set $hash
+          (i64.mul (i64.xor (local.get $hash) (i64.load8_u (local.get $path))) (i64.const 0x100000001b3)))
+        (local.set $path (i32.add (local.get $path) (i32.const 1)))
+        (br $bytes))))
+    (local.set $high (global.get $count))
+    (loop $search
+      (if (i32.lt_u (local.get $low) (local.get $high)) (then
+        (local.set $middle (i32.shr_u (i32.add (local.get $low) (local.get $high)) (i32.const 1)))
+        (local.set $found (i64.load (call $archive_record (local.get $middle))))
+        (if (i64.eq (local.get $found) (local.get $hash)) (then (return (local.get $middle))))
+        (if (i64.lt_u (local.get $found) (local.get $hash))
+          (then (local.set $low (i32.add (local.get $middle) (i32.const 1))))
+          (else (local.set $high (local.get $middle))))
+        (br $search))))
+    (i32.const -1))
+
+  ;; The WASI file type. It is 0 for a file that only the build could see.
+  (func (export "replace ruvy.file_kind") (param $id i32) (result i32)
+    (if (i32.ge_u (local.get $id) (global.get $count)) (then (return (i32.const 0))))
+    (i32.load offset=8 (call $archive_record (local.get $id))))
+
+  (func (export "replace ruvy.file_size") (param $id i32) (result i32)
+    (i32.load offset=12 (call $archive_record (local.get $id))))
+
+  ;; Copies up to $length bytes from $offset. Returns how many, or -1 if the contents were left out.
+  (func (export "replace ruvy.file_read")
+    (param $id i32) (param $offset i32) (param $buffer i32) (param $length i32) (result i32)
+    (local $record i32) (local $left i32) (local $start i32)
+    (local.set $record (call $archive_record (local.get $id)))
+    (local.set $start (i32.load offset=16 (local.get $record)))
+    (if (i32.eq (local.get $start) (i32.const -1)) (then (return (i32.const -1))))
+    (if (i32.ge_u (local.get $offset) (i32.load offset=12 (local.get $record)))
+      (then (return (i32.const 0))))
+    (local.set $left (i32.sub (i32.load offset=12 (local.get $record)) (local.get $offset)))
+    (if (i32.lt_u (local.get $left) (local.get $length)) (then (local.set $length (local.get $left))))
+    (memory.init $archive
+      (local.get $buffer) (i32.add (local.get $start) (local.get $offset)) (local.get $length))
+    (local.get $length)))

@@ -1,0 +1,88 @@
+//! What to build.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// What to build, and how. Each field is a flag of `ruvy build`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// The script that runs when the module starts.
+    pub entry: PathBuf,
+    /// Files and directories to run at build time, in order.
+    pub preloads: Vec<PathBuf>,
+    /// Directories to search for libraries.
+    pub library_dirs: Vec<PathBuf>,
+    /// Libraries to load at build time, before the preloads.
+    pub requires: Vec<String>,
+    /// Files and directories to embed.
+    pub includes: Vec<Include>,
+    /// The Gemfile to use instead of the one beside the entry.
+    pub gemfile: Option<PathBuf>,
+    /// How much of the standard library to embed.
+    pub stdlib: Stdlib,
+    /// Leaves the entry's own requires and imports to run time.
+    pub defer_requires: bool,
+    /// Drops the tables that convert to and from legacy encodings.
+    pub unicode_only: bool,
+    /// Functions of the program to export.
+    pub exports: Vec<String>,
+    /// Writes a WASI 0.2 component.
+    pub component: bool,
+    /// Whether to snapshot. Without it the module boots at run time.
+    pub snapshot: bool,
+    /// Whether to drop the parts of the engine that the program cannot reach.
+    pub prune: bool,
+    /// Fixes the clock and the randomness of build time, so the same input gives the same bytes.
+    pub deterministic: bool,
+    /// Keeps function names.
+    pub debug: bool,
+    /// How long code may run at build time.
+    pub timeout: Duration,
+    /// How many bytes of memory code may use at build time.
+    pub max_memory: u64,
+}
+
+/// A file or directory to embed.
+#[derive(Debug, Clone)]
+pub struct Include {
+    /// Where it is on this machine.
+    pub host: PathBuf,
+    /// Where the program finds it. By default it keeps its place relative to the entry.
+    pub guest: Option<String>,
+}
+
+/// How much of the standard library a module holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stdlib {
+    /// What the program can reach.
+    Auto,
+    /// All of it.
+    All,
+}
+
+impl BuildOptions {
+    /// The defaults for one script.
+    pub fn new(entry: impl Into<PathBuf>) -> Self {
+        Self {
+            entry: entry.into(),
+            preloads: Vec::new(),
+            library_dirs: Vec::new(),
+            requires: Vec::new(),
+            includes: Vec::new(),
+            gemfile: None,
+            stdlib: Stdlib::Auto,
+            defer_requires: false,
+            unicode_only: false,
+            exports: Vec::new(),
+            component: false,
+            snapshot: true,
+            prune: true,
+            deterministic: false,
+            debug: false,
+            timeout: Duration::from_secs(60),
+            max_memory: 1 << 30,
+        }
+    }
+}

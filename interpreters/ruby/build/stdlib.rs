@@ -1,0 +1,94 @@
+//! Takes the standard library out of the wasi-vfs image in the stock engine's memory.
+//!
+//! wasi-vfs keeps a tree of three C structs, in `src/embed/linked_storage.c`:
+//! `dirent {link, name, next}`, `link {parent, node}` and `node {is_dir, count, data or dirents}`.
+
+use std::ffi::CStr;
+
+use anyhow::{Context, Result, bail, ensure};
+use wasmparser::{DataKind, Operator, Parser, Payload};
+
+struct Memory(Vec<u8>);
+
+/// Returns a record for each file: its path, a NUL, its size in 4 bytes, and its contents.
+pub fn extract(wasm: &[u8]) -> Result<Vec<u8>> {
+    let memory = Memory::read(wasm)?;
+    let is_local = |dirent: &usize| {
+        memory.name(*dirent) == Some("local")
+            && memory.node(*dirent).is_some_and(|node| memory.0[node] == 1)
+    };
+    let local = (0..memory.0.len())
+        .step_by(4)
+        .rev()
+        .find(is_local)
+        .context("no /usr/local in the engine")?;
+
+    let mut files = Vec::new();
+    memory.collect(local, "/usr", &mut files).context("the wasi-vfs image is not as expected")?;
+    files.sort();
+    ensure!(
+        files.iter().any(|(path, _)| path.ends_with("/4.0.0/json.rb")),
+        "the engine has no json.rb"
+    );
+    let mut out = Vec::new();
+    for (path, contents) in files {
+        out.extend_from_slice(
+            &[path.as_bytes(), &[0], &(contents.len() as u32).to_le_bytes(), contents].concat(),
+        );
+    }
+    Ok(out)
+}
+
+impl Memory {
+    fn read(wasm: &[u8]) -> Result<Self> {
+        let mut memory = Vec::new();
+        for payload in Parser::new(0).parse_all(wasm) {
+            let Payload::DataSection(section) = payload? else { continue };
+            for segment in section {
+                let segment = segment?;
+                let DataKind::Active { offset_expr, .. } = segment.kind else { continue };
+                let Operator::I32Const { value } = offset_expr.get_operators_reader().read()?
+                else {
+                    bail!("a data segment has a computed address");
+                };
+                let end = value as usize + segment.data.len();
+                // Wizer leaves out trailing zeros, which a last struct or name may end in.
+                memory.resize(memory.len().max(end + 16), 0);
+                memory[value as usize..end].copy_from_slice(segment.data);
+            }
+        }
+        Ok(Self(memory))
+    }
+
+    fn collect<'a>(
+        &'a self,
+        dirent: usize,
+        parent: &str,
+        files: &mut Vec<(String, &'a [u8])>,
+    ) -> Option<()> {
+        let path = format!("{parent}/{}", self.name(dirent)?);
+        let node = self.node(dirent)?;
+        let (count, mut data) = (self.word(node + 4)?, self.word(node + 8)?);
+        if self.0[node] == 0 {
+            files.push((path, self.0.get(data..data + count)?));
+        } else {
+            for _ in 0..count {
+                self.collect(data, &path, files)?;
+                data = self.word(data + 8)?;
+            }
+        }
+        Some(())
+    }
+
+    fn name(&self, dirent: usize) -> Option<&str> {
+        CStr::from_bytes_until_nul(self.0.get(self.word(dirent + 4)?..)?).ok()?.to_str().ok()
+    }
+
+    fn node(&self, dirent: usize) -> Option<usize> {
+        self.word(self.word(dirent)? + 4).filter(|node| *node < self.0.len())
+    }
+
+    fn word(&self, address: usize) -> Option<usize> {
+        Some(u32::from_le_bytes(*self.0.get(address..)?.first_chunk()?) as usize)
+    }
+}

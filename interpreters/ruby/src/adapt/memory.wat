@@ -1,0 +1,38 @@
+;; Keeps the engine's memory small.
+(module
+  (import "engine" "memory" (memory 1))
+  (import "engine" "ruvy" (global $ruvy (mut i32)))
+  (import "engine" "malloc" (func $malloc (param i32) (result i32)))
+  (import "engine" "rb_errno_ptr" (func $errno (result i32)))
+  (import "original" "fiber_pool_expand" (func $expand_pool (param i32 i32)))
+  (import "engine" "running" (global $running (mut i32)))
+  (import "original" "dlfree" (func $free (param i32)))
+  (import "original" "sbrk" (func $sbrk (param i32) (result i32)))
+  (import "ruvy" "out_of_memory" (func $out_of_memory))
+
+  ;; The stock pool takes 14 MiB at boot and doubles from there. This one starts empty, and grows
+  ;; by the fewest stacks that the engine allows.
+  (func (export "replace fiber_pool_expand") (param $pool i32) (param $count i32)
+    (if (global.get $ruvy) (then (call $expand_pool (local.get $pool) (i32.const 2)))))
+
+  ;; The emulated mmap clears what it returns, which touches every page of a stack.
+  (func $map_stacks (param i32) (param $size i32) (param i32 i32 i32 i64) (result i32)
+    (local $stacks i32)
+    (if (local.tee $stacks (call $malloc (local.get $size))) (then (return (local.get $stacks))))
+    (i32.store (call $errno) (i32.const 48))
+    (i32.const -1))
+
+  ;; What was freed must not reach the snapshot, where it would only add size.
+  (func (export "replace dlfree") (param $pointer i32)
+    (if (i32.and (i32.ne (local.get $pointer) (i32.const 0)) (i32.eqz (global.get $running))) (then
+      ;; The word before a block holds its size, which counts that word, and three flags.
+      (memory.fill (local.get $pointer) (i32.const 0)
+        (i32.sub (i32.and (i32.load (i32.sub (local.get $pointer) (i32.const 4))) (i32.const -8)) (i32.const 4)))))
+    (call $free (local.get $pointer)))
+
+  ;; NoMemoryError has no backtrace, so the build stops here, while the stack still says where.
+  (func (export "replace sbrk") (param $size i32) (result i32)
+    (local $start i32)
+    (local.set $start (call $sbrk (local.get $size)))
+    (if (i32.eq (local.get $start) (i32.const -1)) (then (call $out_of_memory)))
+    (local.get $start)))

@@ -1,0 +1,317 @@
+;; The life of a module: boot, start, exported calls and exit. boot.rb is the other half.
+;; A function called with a Ruby frame on the stack is transparent, as unwind.wat explains.
+(module
+  (import "engine" "memory" (memory 1))
+  (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
+  (import "engine" "state" (global $state (mut i32)))
+  (import "engine" "run" (func $run (param i32 i32) (result i32)))
+  (import "engine" "__wasm_call_ctors" (func $constructors))
+  (import "engine" "malloc" (func $malloc (param i32) (result i32)))
+  (import "engine" "free" (func $free (param i32)))
+  (import "engine" "strlen" (func $strlen (param i32) (result i32)))
+  (import "engine" "__wasilibc_deinitialize_environ" (func $forget_environment))
+  (import "engine" "__wasilibc_initialize_environ" (func $read_environment))
+  (import "engine" "ruby_init" (func $ruby_init))
+  (import "engine" "ruby_sysinit" (func $ruby_sysinit (param i32 i32)))
+  (import "engine" "ruby_options" (func $ruby_options (param i32 i32) (result i32)))
+  (import "engine" "rb_protect" (func $rb_protect (param i32 i32 i32) (result i32)))
+  (import "engine" "rb_funcallv" (func $funcall (param i32 i32 i32 i32) (result i32)))
+  (import "engine" "rb_f_eval" (func $eval (param i32 i32 i32) (result i32)))
+  (import "engine" "eval_make_iseq" (func $compile_eval (param i32 i32 i32 i32) (result i32)))
+  (import "engine" "rb_utf8_str_new" (func $string (param i32 i32) (result i32)))
+  (import "engine" "rb_define_singleton_method" (func $define_method (param i32 i32 i32 i32)))
+  (import "engine" "rb_gc_register_mark_object" (func $keep_alive (param i32)))
+  (import "original" "rb_objspace_call_finalizer" (func $run_finalizers))
+  (import "original" "rb_define_finalizer" (func $define_finalizer (param i32 i32) (result i32)))
+  (import "ruvy" "tell" (func $tell (param i32 i32)))
+  (import "ruvy" "effect" (func $effect (param i32)))
+  (import "ruvy" "file_find" (func $file_find (param i32 i32) (result i32)))
+  (import "ruvy" "file_size" (func $file_size (param i32) (result i32)))
+  (import "ruvy" "file_read" (func $file_read (param i32 i32 i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "args_sizes_get" (func $args_sizes_get (param i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "args_get" (func $args_get (param i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "proc_exit" (func $proc_exit (param i32)))
+  (import "pointer" "rb_intern" (global $rb_intern i32))
+  (import "pointer" "rb_define_module" (global $rb_define_module i32))
+  (import "pointer" "ruby_cleanup" (global $ruby_cleanup i32))
+  (import "pointer" "initialize_vm" (global $initialize_vm i32))
+  (import "pointer" "process_options" (global $process_options i32))
+  (import "pointer" "keep_entry" (global $keep_entry i32))
+  (import "pointer" "define_native" (global $define_native i32))
+  (import "pointer" "protect" (global $protect i32))
+  (import "pointer" "call_hook" (global $call_hook i32))
+  (import "pointer" "evaluate_entry" (global $evaluate_entry i32))
+  (import "pointer" "native_tell" (global $native_tell i32))
+  (import "pointer" "native_effect" (global $native_effect i32))
+  (import "pointer" "native_bytes" (global $native_bytes i32))
+  (import "pointer" "native_bind" (global $native_bind i32))
+
+  ;; Names and variables, in the 1,024 bytes kept above the stack.
+  (data (i32.const 0xfffc00) "/ruvy/boot/arguments\00")
+  (data (i32.const 0xfffc18) "Ruvy\00")
+  (data (i32.const 0xfffc20) "tell\00")
+  (data (i32.const 0xfffc28) "effect\00")
+  (data (i32.const 0xfffc30) "bytes\00")
+  (data (i32.const 0xfffc38) "bind\00")
+  (data (i32.const 0xfffc40) "start\00")
+  (data (i32.const 0xfffc48) "invoke\00")
+  (data (i32.const 0xfffc50) "report\00")
+  (data (i32.const 0xfffc58) "finish\00")
+  (data (i32.const 0xfffc60) "receive\00")
+  (data (i32.const 0xfffc68) "missing\00")
+  (global $words i32 (i32.const 0xfffc80))
+  (global $jump_state i32 (i32.const 0xfffc90))
+  (global $hook_argument i32 (i32.const 0xfffc94))
+  (global $eval_arguments i32 (i32.const 0xfffc98))
+
+  (global $nil i32 (i32.const 2))
+  (global $true i32 (i32.const 6))
+
+  (global $ruvy (mut i32) (i32.const 0))
+  (global $start_hook (mut i32) (i32.const 0))
+  (global $invoke_hook (mut i32) (i32.const 0))
+  (global $report_hook (mut i32) (i32.const 0))
+  (global $finish_hook (mut i32) (i32.const 0))
+  (global $receive_hook (mut i32) (i32.const 0))
+  (global $missing_hook (mut i32) (i32.const 0))
+
+  ;; The entry's instruction sequence, once booted.
+  (global $entry (mut i32) (i32.const 0))
+  (global $entry_is_next (mut i32) (i32.const 0))
+  ;; Whether the build is over, and whether the VM is.
+  (global $running (mut i32) (i32.const 0))
+  (global $ended (mut i32) (i32.const 0))
+  (global $needs_finalizers (mut i32) (i32.const 0))
+  (global $protected (mut i32) (i32.const 0))
+  ;; What Ruvy.bytes returns.
+  (global $bytes (mut i32) (i32.const 0))
+  (global $byte_count (mut i32) (i32.const 0))
+
+  ;; ---- Boot
+
+  ;; Runs `ruby ARGUMENTS` up to the point where the script would start, and returns whether it got
+  ;; there. The arguments load boot.rb, which loads the program's libraries.
+  (func $boot (export "ruvy_boot") (result i32)
+    (local $node i32)
+    (call $constructors)
+    (call $read_boot_arguments)
+    (drop (call $run (global.get $initialize_vm) (i32.const 0)))
+    (global.set $ruvy (call $run (global.get $rb_define_module) (i32.const 0xfffc18)))
+    (call $define (i32.const 0xfffc20) (global.get $native_tell) (i32.const 1))
+    (call $define (i32.const 0xfffc28) (global.get $native_effect) (i32.const 1))
+    (call $define (i32.const 0xfffc30) (global.get $native_bytes) (i32.const 0))
+    (call $define (i32.const 0xfffc38) (global.get $native_bind) (i32.const 2))
+    (call $define_more)
+    (global.set $start_hook (call $intern (i32.const 0xfffc40)))
+    (global.set $invoke_hook (call $intern (i32.const 0xfffc48)))
+    (global.set $report_hook (call $intern (i32.const 0xfffc50)))
+    (global.set $finish_hook (call $intern (i32.const 0xfffc58)))
+    (global.set $receive_hook (call $intern (i32.const 0xfffc60)))
+    (global.set $missing_hook (call $intern (i32.const 0xfffc68)))
+    (local.set $node (call $run (global.get $process_options) (i32.const 0)))
+    ;; Anything but an object is an exit status.
+    (if (i32.or (i32.eqz (local.get $node)) (i32.and (local.get $node) (i32.const 3)))
+      (then (return (i32.const 0))))
+    (global.set $entry (local.get $node))
+    (drop (call $run (global.get $keep_entry) (local.get $node)))
+    (i32.const 1))
+
+  ;; Later glue replaces these two.
+  (func $define_more)
+  (func $thaw)
+
+  ;; Leaves argv in $bytes and argc in $byte_count.
+  (func $read_boot_arguments
+    (local $id i32) (local $size i32) (local $text i32) (local $end i32)
+    (local.set $id (call $file_find (i32.const 0xfffc00) (call $strlen (i32.const 0xfffc00))))
+    (local.set $size (call $file_size (local.get $id)))
+    (local.set $text (call $malloc (local.get $size)))
+    (local.set $end (i32.add (local.get $text)
+      (call $file_read (local.get $id) (i32.const 0) (local.get $text) (local.get $size))))
+    (global.set $bytes (call $malloc (i32.shl (local.get $size) (i32.const 2))))
+    (loop $argument
+      (i64.store (i32.add (global.get $bytes) (i32.shl (global.get $byte_count) (i32.const 2)))
+        (i64.extend_i32_u (local.get $text)))
+      (global.set $byte_count (i32.add (global.get $byte_count) (i32.const 1)))
+      (local.set $text (i32.add (local.get $text) (i32.add (call $strlen (local.get $text)) (i32.const 1))))
+      (br_if $argument (i32.lt_u (local.get $text) (local.get $end))))
+    (i32.store (global.get $words) (global.get $byte_count))
+    (i32.store offset=4 (global.get $words) (global.get $bytes))
+    (call $ruby_sysinit (global.get $words) (i32.add (global.get $words) (i32.const 4))))
+
+  (func $initialize_vm (param i32) (result i32)
+    (call $ruby_init)
+    (i32.const 0))
+
+  (func $process_options (param i32) (result i32)
+    (call $ruby_options (global.get $byte_count) (global.get $bytes)))
+
+  (func $keep_entry (param $entry i32) (result i32)
+    (call $keep_alive (local.get $entry))
+    (i32.const 0))
+
+  (func $intern (param $name i32) (result i32)
+    (call $run (global.get $rb_intern) (local.get $name)))
+
+  (func $define (param $name i32) (param $function i32) (param $arity i32)
+    (i32.store (global.get $words) (local.get $function))
+    (i32.store offset=4 (global.get $words) (local.get $arity))
+    (drop (call $run (global.get $define_native) (local.get $name))))
+
+  (func $define_native (param $name i32) (result i32)
+    (call $define_method
+      (global.get $ruvy) (local.get $name) (i32.load (global.get $words)) (i32.load offset=4 (global.get $words)))
+    (i32.const 0))
+
+  ;; ---- The native methods of the Ruvy module
+
+  ;; A String keeps its length at 8. At 16 are its bytes or, with this flag, a pointer to them.
+  (func $string_bytes (param $string i32) (result i32)
+    (select (i32.load offset=16 (local.get $string)) (i32.add (local.get $string) (i32.const 16))
+      (i32.and (i32.load (local.get $string)) (i32.const 0x2000))))
+
+  (func $native_tell (param i32) (param $message i32) (result i32)
+    (call $tell (call $string_bytes (local.get $message)) (i32.load offset=8 (local.get $message)))
+    (global.get $nil))
+
+  (func $native_effect (param i32) (param $kind i32) (result i32)
+    (call $effect (i32.shr_s (local.get $kind) (i32.const 1)))
+    (global.get $nil))
+
+  (func $native_bytes (param i32) (result i32)
+    (call $string (global.get $bytes) (global.get $byte_count)))
+
+  (func $native_bind (param i32) (param $source i32) (param $binding i32) (result i32)
+    (i32.store (global.get $eval_arguments) (local.get $source))
+    (i32.store offset=4 (global.get $eval_arguments) (local.get $binding))
+    (global.get $nil))
+
+  ;; ---- Calls into Ruby
+
+  ;; Leaves in $jump_state 0, or why the function did not return.
+  (func $run_protected (param $function i32) (param $argument i32) (result i32)
+    (global.set $protected (local.get $function))
+    (call $run (global.get $protect) (local.get $argument)))
+
+  (func $protect (param $argument i32) (result i32)
+    (call $rb_protect (global.get $protected) (local.get $argument) (global.get $jump_state)))
+
+  (func $hook (param $hook i32) (param $argument i32) (result i32)
+    (i32.store (global.get $hook_argument) (local.get $argument))
+    (call $run_protected (global.get $call_hook) (local.get $hook)))
+
+  (func $call_hook (param $hook i32) (result i32)
+    (call $funcall (global.get $ruvy) (local.get $hook) (i32.const 1) (global.get $hook_argument)))
+
+  (func $integer (param $value i32) (result i32)
+    (i32.or (i32.shl (local.get $value) (i32.const 1)) (i32.const 1)))
+
+  ;; The engine has no function left that runs a main script, and Kernel#eval does the same work
+  ;; if it is handed the entry in place of what it would compile.
+  (func $evaluate_entry (param i32) (result i32)
+    (if (i32.eqz (global.get $state)) (then (global.set $entry_is_next (i32.const 1))))
+    (call $eval (i32.const 2) (global.get $eval_arguments) (global.get $nil)))
+
+  (func $compile_eval_or_entry (param i32 i32 i32 i32) (result i32)
+    (if (global.get $entry_is_next) (then
+      (global.set $entry_is_next (i32.const 0))
+      (return (global.get $entry))))
+    (call $compile_eval (local.get 0) (local.get 1) (local.get 2) (local.get 3)))
+
+  ;; Passes bytes to Ruvy.receive, and returns whether that returned.
+  (func $send (export "ruvy_send") (param $bytes i32) (param $count i32) (result i32)
+    (global.set $bytes (local.get $bytes))
+    (global.set $byte_count (local.get $count))
+    (drop (call $hook (global.get $receive_hook) (global.get $nil)))
+    (call $free (local.get $bytes))
+    (i32.eqz (i32.load (global.get $jump_state))))
+
+  (func $allocate_request (export "ruvy_allocate") (param $size i32) (result i32)
+    (call $malloc (local.get $size)))
+
+  ;; ---- Run time
+
+  (func $start (export "_start")
+    (call $run_top_level)
+    (call $end))
+
+  ;; Ruvy.invoke answers true, or false if it has reported an error. Only `exit` gets past it.
+  (func $invoke (export "ruvy_invoke") (param $position i32)
+    (local $answer i32)
+    (call $run_top_level)
+    (if (i32.load (global.get $jump_state)) (then (return (call $end))))
+    (local.set $answer (call $hook (global.get $invoke_hook) (call $integer (local.get $position))))
+    (if (i32.load (global.get $jump_state)) (then (return (call $end))))
+    (if (i32.ne (local.get $answer) (global.get $true)) (then (call $exit_with (i32.const 1)))))
+
+  (func $run_top_level
+    (if (global.get $ended) (then (call $exit_with (i32.const 1))))
+    (if (global.get $running) (then (return)))
+    (global.set $running (i32.const 1))
+    (if (global.get $entry)
+      (then (call $forget_environment) (call $read_environment) (call $thaw))
+      (else (if (i32.eqz (call $boot_at_run_time)) (then (call $exit_with (i32.const 1))))))
+    (drop (call $hook (global.get $start_hook) (call $read_arguments)))
+    (call $free (global.get $bytes))
+    (if (i32.eqz (i32.load (global.get $jump_state)))
+      (then (drop (call $run_protected (global.get $evaluate_entry) (i32.const 0))))))
+
+  ;; A snapshot has no need of this, and pruning empties it.
+  (func $boot_at_run_time (result i32)
+    (call $boot))
+
+  ;; Leaves the arguments in $bytes, each ending in NUL, and tells Ruby whether any follows the name.
+  (func $read_arguments (result i32)
+    (local $count i32) (local $padded i32)
+    (global.set $bytes (i32.const 0))
+    (if (call $args_sizes_get (global.get $words) (i32.add (global.get $words) (i32.const 4)))
+      (then (return (global.get $nil))))
+    (local.set $count (i32.load (global.get $words)))
+    (if (i32.le_u (local.get $count) (i32.const 1)) (then (return (global.get $nil))))
+    (global.set $byte_count (i32.load offset=4 (global.get $words)))
+    (local.set $padded (i32.and (i32.add (global.get $byte_count) (i32.const 3)) (i32.const -4)))
+    (global.set $bytes (call $malloc (i32.add (local.get $padded) (i32.shl (local.get $count) (i32.const 2)))))
+    (if (i32.eqz (global.get $bytes)) (then (call $exit_with (i32.const 1))))
+    (select (global.get $nil) (global.get $true)
+      (call $args_get (i32.add (global.get $bytes) (local.get $padded)) (global.get $bytes))))
+
+  ;; Ruby's own way out: exit hooks, the error report and the status.
+  (func $end
+    (local $status i32)
+    (global.set $ended (i32.const 1))
+    (local.set $status (call $run (global.get $ruby_cleanup) (i32.load (global.get $jump_state))))
+    (if (i32.and (local.get $status) (i32.const 255)) (then (call $exit_with (local.get $status)))))
+
+  ;; The status is cut to a byte, as on Unix. wasmtime traps on one above 125, so that is the most.
+  (func $exit_with (export "replace __wasi_proc_exit") (param $status i32)
+    (local.set $status (i32.and (local.get $status) (i32.const 255)))
+    (call $proc_exit (select (local.get $status) (i32.const 125) (i32.lt_u (local.get $status) (i32.const 125))))
+    (unreachable))
+
+  ;; WASI has no signal to die of, and the stock engine traps.
+  (func (export "replace ruby_default_signal") (param $signal i32)
+    (call $exit_with (i32.add (i32.const 128) (local.get $signal))))
+
+  (func $report_error (param $report i32)
+    (if (i32.eqz (global.get $state)) (then (i32.store (global.get $hook_argument) (local.get $report))))
+    (drop (call $rb_protect (global.get $call_hook) (global.get $report_hook) (i32.const 0))))
+
+  ;; Finalizers flush files, but finding them means visiting every object. A program with no
+  ;; finalizer and no file open for writing only needs its stdio flushed.
+  (func (export "replace rb_objspace_call_finalizer")
+    (if (i32.eqz (global.get $state)) (then (global.set $protected (global.get $needs_finalizers))))
+    (if (global.get $protected)
+      (then (call $run_finalizers))
+      (else (drop (call $rb_protect (global.get $call_hook) (global.get $finish_hook) (i32.const 0))))))
+
+  (func (export "replace rb_define_finalizer") (param i32 i32) (result i32)
+    (global.set $needs_finalizers (i32.const 1))
+    (call $define_finalizer (local.get 0) (local.get 1)))
+
+  ;; The host frees everything at once.
+  (func (export "replace ruby_vm_destruct") (param i32) (result i32)
+    (i32.const 0))
+
+  ;; Without these the engine has no wasi-vfs and no JavaScript bridge: `require "js"` is a LoadError.
+  (func (export "replace __wasi_vfs_rt_init_ctor"))
+  (func (export "replace Init_extra_exts")))

@@ -1,0 +1,379 @@
+;; CRuby's control flow: setjmp, longjmp, Fiber switches, the GC's scan of locals, and deep stacks.
+;;
+;; All five rest on Asyncify. While $state is 1 (unwinding), each function pushes its locals to
+;; $buffer and returns. While it is 2 (rewinding), each pops them and repeats its last call. Glue
+;; on the stack at such a time must do the same, or else be transparent: make one call, with no
+;; effect before it when rewinding and none after it when unwinding.
+;;
+;; The host's stack is small and of unknown size, so a Ruby stack is run in segments. Guards (see
+;; guards.rs) take their frames from $room. When it runs out, the stack is unwound and parked in
+;; linear memory, and $run calls the guarded function afresh, as a new segment.
+;;
+;; A segment:  0 parent     4 runner      8 function   12 level   16 room   20 most room
+;;            24 floor     28 bottom     32 parked     36 parked size       40 result
+;;            48 arguments, 8 bytes each
+;; `parked` holds the parent's locals. `bottom` is the end of this Fiber's linear stack.
+;;
+;; A jump buffer. The engine's is 24,600 bytes with its state last, so these end where it does:
+;;         24304 locals  24560 Asyncify's two words  24568 segment  24572 parked  24576 parked size
+;;         24580 stack pointer  24584 end of locals  24588 level    24596 the engine's state
+(module
+  (import "engine" "memory" (memory 1))
+  (import "engine" "table" (table 0 funcref))
+  (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
+  (import "engine" "state" (global $state (mut i32)))
+  (import "engine" "buffer" (global $buffer (mut i32)))
+  (import "engine" "malloc" (func $malloc (param i32) (result i32)))
+  (import "engine" "rb_during_gc" (func $during_gc (result i32)))
+  (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
+  (import "engine" "rb_ec_stack_overflow" (func $raise_overflow (param i32 i32)))
+  (import "original" "ruby_xfree" (func $xfree (param i32)))
+  (import "pointer" "run_function" (global $run_function i32))
+  (import "pointer" "run_fiber" (global $run_fiber i32))
+  (import "pointer" "run_overflow" (global $run_overflow i32))
+  (import "constant" "most_room" (global $most_room i32))
+  (import "constant" "arguments" (global $arguments i32))
+  (import "constant" "arguments_size" (global $arguments_size i32))
+
+  ;; The foot of the 16 MiB stack: Asyncify's two words, room for a segment's locals, and a reserve.
+  (global $scratch i32 (i32.const 0x10000))
+  (global $scratch_data i32 (i32.const 0x10008))
+  (global $main_bottom i32 (i32.const 0xa0000))
+  ;; With less linear stack than this, a call raises SystemStackError. Beneath every stack's bottom
+  ;; lie 64 KiB more, for the raising itself.
+  (global $least_stack i32 (i32.const 0x2000))
+
+  ;; Why the stack is unwinding.
+  (global $request (mut i32) (i32.const 0))
+  (global $jump i32 (i32.const 0))
+  (global $scan i32 (i32.const 1))
+  (global $spill i32 (i32.const 2))
+  (global $switch i32 (i32.const 3))
+  (global $capture i32 (i32.const 4))
+  (global $operand (mut i32) (i32.const 0))
+  (global $second_operand (mut i32) (i32.const 0))
+
+  (global $segment (mut i32) (i32.const 0))
+  (global $room (mut i32) (i32.const 0))
+  (global $floor (mut i32) (i32.const 0))
+  (global $result (mut i64) (i64.const 0))
+  (global $pinned (mut i32) (i32.const 0))
+  ;; How many functions that call setjmp are on this Fiber's stack. It tells them apart.
+  (global $level (mut i32) (i32.const 0))
+  (global $continuation_level i32 (i32.const -1))
+  (global $target (mut i32) (i32.const 0))
+  (global $payload (mut i32) (i32.const 0))
+
+  ;; Calls $function(argument) in the VM. This is the only way in.
+  (func $run (param $function i32) (param $argument i32) (result i32)
+    (local $entry_pointer i32) (local $segment i32)
+    (local.set $entry_pointer (global.get $stack_pointer))
+    (global.set $segment (i32.const 0))
+    (local.set $segment (call $push_segment (global.get $run_function) (global.get $main_bottom)))
+    (i32.store offset=8 (local.get $segment) (local.get $function))
+    (i32.store offset=12 (local.get $segment) (i32.const 0))
+    (i32.store offset=48 (local.get $segment) (local.get $argument))
+    (loop $resume
+      (local.set $segment (global.get $segment))
+      (global.set $level (i32.load offset=12 (local.get $segment)))
+      (global.set $room (i32.load offset=16 (local.get $segment)))
+      (global.set $floor (i32.load offset=24 (local.get $segment)))
+      (call_indirect (param i32) (local.get $segment) (i32.load offset=4 (local.get $segment)))
+      (if (global.get $state) (then (call $serve_request) (br $resume)))
+      (if (i32.load (local.get $segment)) (then (call $pop_segment) (br $resume))))
+    (global.set $stack_pointer (local.get $entry_pointer))
+    (i32.load offset=40 (local.get $segment)))
+
+  (func $run_function (param $segment i32)
+    (i32.store offset=40 (local.get $segment)
+      (call_indirect (param i32) (result i32)
+        (i32.load offset=48 (local.get $segment)) (i32.load offset=8 (local.get $segment)))))
+
+  (func $serve_request
+    (global.set $state (i32.const 0))
+    (block $capture (block $switch (block $spill (block $scan (block $jump
+      (br_table $jump $scan $spill $switch $capture (global.get $request)))
+      (return (call $serve_jump)))
+      (global.set $operand (i32.load (global.get $scratch)))
+      (return (global.set $state (i32.const 2))))
+      (return (call $serve_spill)))
+      (return (call $serve_switch)))
+    (call $serve_capture))
+
+  (func $unwind (param $request i32)
+    (global.set $request (local.get $request))
+    (i32.store (global.get $scratch) (global.get $scratch_data))
+    (global.set $buffer (global.get $scratch))
+    (global.set $state (i32.const 1)))
+
+  (func $unwound_size (result i32)
+    (i32.sub (i32.load (global.get $scratch)) (global.get $scratch_data)))
+
+  ;; Moves the unwound locals onto the linear stack, where the GC sees them.
+  (func $park (result i32)
+    (memory.copy (call $reserve (call $unwound_size)) (global.get $scratch_data) (call $unwound_size))
+    (global.get $stack_pointer))
+
+  (func $rewind (param $parked i32) (param $size i32)
+    (memory.copy (global.get $scratch_data) (local.get $parked) (local.get $size))
+    (i32.store (global.get $scratch) (i32.add (global.get $scratch_data) (local.get $size)))
+    (global.set $buffer (global.get $scratch))
+    (global.set $state (i32.const 2)))
+
+  (func $unpark (param $parked i32) (param $size i32)
+    (call $rewind (local.get $parked) (local.get $size))
+    (global.set $stack_pointer
+      (i32.and (i32.add (local.get $parked) (i32.add (local.get $size) (i32.const 15))) (i32.const -16))))
+
+  (func $reserve (param $size i32) (result i32)
+    (global.set $stack_pointer
+      (i32.and (i32.sub (global.get $stack_pointer) (local.get $size)) (i32.const -16)))
+    (global.get $stack_pointer))
+
+  ;; ---- Segments
+
+  ;; A segment's locals take at most half of its room, and $floor keeps that much free to park them.
+  (func $push_segment (param $runner i32) (param $bottom i32) (result i32)
+    (local $segment i32) (local $room i32)
+    (local.set $segment (call $reserve (i32.add (i32.const 48) (global.get $arguments_size))))
+    (local.set $room (i32.sub (local.get $segment) (local.get $bottom)))
+    (if (i32.gt_s (local.get $room) (global.get $most_room))
+      (then (local.set $room (global.get $most_room))))
+    (i32.store (local.get $segment) (global.get $segment))
+    (i32.store offset=4 (local.get $segment) (local.get $runner))
+    (i32.store offset=16 (local.get $segment) (call $first_room (local.get $room)))
+    (i32.store offset=20 (local.get $segment) (local.get $room))
+    (i32.store offset=24 (local.get $segment)
+      (i32.add (local.get $bottom) (i32.shr_s (local.get $room) (i32.const 1))))
+    (i32.store offset=28 (local.get $segment) (local.get $bottom))
+    (global.set $segment (local.get $segment))
+    (local.get $segment))
+
+  (func $first_room (param $most i32) (result i32)
+    (i32.sub (local.get $most) (i32.shr_s (local.get $most) (i32.const 2))))
+
+  (func $pop_segment
+    (local $segment i32)
+    (local.set $segment (global.get $segment))
+    (global.set $result (i64.load offset=40 (local.get $segment)))
+    (global.set $segment (i32.load (local.get $segment)))
+    (call $unpark (i32.load offset=32 (local.get $segment)) (i32.load offset=36 (local.get $segment))))
+
+  ;; A guard asks this when it has run out of room. The GC must not be disturbed. When rewinding,
+  ;; the guard that spilled is the one reached with no locals left to pop.
+  (func $must_spill (result i32)
+    (if (result i32) (global.get $state)
+      (then (i32.eq (i32.load (global.get $buffer)) (global.get $scratch_data)))
+      (else (i32.eqz (i32.or (global.get $pinned) (call $during_gc))))))
+
+  ;; A guard calls this with its arguments in $arguments: once to leave, and once more, rewinding,
+  ;; when the function has returned or is to pass a longjmp on.
+  (func $spill_call (param $runner i32) (param $function i32) (result i64)
+    (if (i32.eqz (global.get $state)) (then
+      (global.set $operand (local.get $runner))
+      (global.set $second_operand (local.get $function))
+      (global.set $payload (global.get $level))
+      (call $unwind (global.get $spill))
+      (return (i64.const 0))))
+    (global.set $state (i32.const 0))
+    (call $move_boundary)
+    (if (global.get $target) (then (call $unwind (global.get $jump))))
+    (global.get $result))
+
+  ;; A loop right at a segment's end would spill at every turn, so each spill moves the end.
+  (func $move_boundary
+    (local $old i32) (local $new i32) (local $most i32)
+    (local.set $old (i32.load offset=16 (global.get $segment)))
+    (local.set $most (i32.load offset=20 (global.get $segment)))
+    (local.set $new (i32.add (local.get $old) (i32.shr_s (local.get $most) (i32.const 4))))
+    (if (i32.gt_s (local.get $new) (local.get $most))
+      (then (local.set $new (call $first_room (local.get $most)))))
+    (i32.store offset=16 (global.get $segment) (local.get $new))
+    (global.set $room (i32.add (global.get $room) (i32.sub (local.get $new) (local.get $old)))))
+
+  (func $serve_spill
+    (local $parked i32) (local $segment i32) (local $bottom i32)
+    (local.set $bottom (i32.load offset=28 (global.get $segment)))
+    (local.set $parked (call $park))
+    (local.set $segment (call $push_segment (global.get $operand) (local.get $bottom)))
+    (i32.store offset=8 (local.get $segment) (global.get $second_operand))
+    (i32.store offset=12 (local.get $segment) (global.get $payload))
+    (i32.store offset=32 (local.get $segment) (local.get $parked))
+    (i32.store offset=36 (local.get $segment) (call $unwound_size))
+    (memory.copy
+      (i32.add (local.get $segment) (i32.const 48)) (global.get $arguments) (global.get $arguments_size))
+    (if (i32.lt_s (i32.load offset=20 (local.get $segment)) (global.get $least_stack)) (then
+      (i32.store offset=4 (local.get $segment) (global.get $run_overflow))
+      (i32.store offset=16 (local.get $segment) (i32.const 0x8000))
+      (i32.store offset=24 (local.get $segment) (i32.sub (local.get $bottom) (i32.const 0x6000))))))
+
+  ;; If making the exception overflows in turn, this raises the one that Ruby keeps ready.
+  (func $run_overflow (param $segment i32)
+    (if (i32.eq (i32.load offset=4 (i32.load (local.get $segment))) (global.get $run_overflow))
+      (then (drop (call $overflow_in_place)))
+      (else (call $raise_overflow (call $ec) (i32.const 0)))))
+
+  ;; Raises without allocating or spilling, so that it serves code which Asyncify left alone and
+  ;; which could not be rewound. Returns whether it has raised.
+  (func $overflow_in_place (result i32)
+    (if (call $during_gc) (then (return (i32.const 0))))
+    (global.set $pinned (i32.const 1))
+    (call $raise_overflow (call $ec) (i32.const 1))
+    (global.set $pinned (i32.const 0))
+    (i32.const 1))
+
+  ;; Ruby asks this where an exception is safest, so it gets the first word.
+  (func (export "replace rb_ec_stack_check") (param i32) (result i32)
+    (i32.lt_s
+      (i32.sub (global.get $stack_pointer) (i32.load offset=28 (global.get $segment)))
+      (i32.shl (global.get $least_stack) (i32.const 1))))
+
+  ;; ---- setjmp and longjmp
+
+  ;; Takes the place of a malloc. The caller's epilogue gives the stack back.
+  (func $jump_buffer (param $size i32) (result i32)
+    (local $buffer i32)
+    (local.set $buffer
+      (i32.add (call $reserve (local.get $size)) (i32.sub (local.get $size) (i32.const 24600))))
+    (i32.store offset=24588 (local.get $buffer) (i32.const 0))
+    (local.get $buffer))
+
+  ;; What malloc returns is aligned to 16 bytes, and a jump buffer is not.
+  (func (export "replace ruby_xfree") (param $pointer i32)
+    (if (i32.eqz (i32.and (local.get $pointer) (i32.const 8))) (then (call $xfree (local.get $pointer)))))
+
+  ;; Unwinds the caller alone: its wrapper (see jumps.rs) claims the unwinding, and rewinds it.
+  (func $setjmp (param $buffer i32) (result i32)
+    (if (global.get $state) (then (return (call $land))))
+    (i32.store offset=24560 (local.get $buffer) (i32.add (local.get $buffer) (i32.const 24304)))
+    (i32.store offset=24580 (local.get $buffer) (global.get $stack_pointer))
+    (i32.store offset=24588 (local.get $buffer) (global.get $level))
+    (global.set $target (local.get $buffer))
+    (global.set $payload (i32.const 0))
+    (global.set $buffer (i32.add (local.get $buffer) (i32.const 24560)))
+    (global.set $state (i32.const 1))
+    (i32.const 0))
+
+  (func $land (result i32)
+    (global.set $state (i32.const 0))
+    (global.get $payload))
+
+  (func (export "replace _rb_wasm_longjmp") (param $buffer i32) (param $payload i32)
+    (global.set $target (local.get $buffer))
+    (global.set $payload (local.get $payload))
+    (call $unwind (global.get $jump)))
+
+  ;; A wrapper asks this when its function unwinds. If the jump buffer is the function's own, this
+  ;; starts to rewind it to its setjmp.
+  (func $claim (result i32)
+    (local $buffer i32)
+    (if (i32.eqz (local.tee $buffer (global.get $target))) (then (return (i32.const 0))))
+    (if (i32.ne (i32.load offset=24588 (local.get $buffer)) (global.get $level))
+      (then (return (i32.const 0))))
+    (if (global.get $payload)
+      (then (i32.store offset=24560 (local.get $buffer) (i32.load offset=24584 (local.get $buffer))))
+      (else (i32.store offset=24584 (local.get $buffer) (i32.load offset=24560 (local.get $buffer)))))
+    (global.set $stack_pointer (i32.load offset=24580 (local.get $buffer)))
+    (global.set $buffer (i32.add (local.get $buffer) (i32.const 24560)))
+    (global.set $target (i32.const 0))
+    (global.set $state (i32.const 2))
+    (i32.const 1))
+
+  ;; The VM loop's own catch, which needs no rewinding.
+  ;; $try holds:  0 body  4 handler  8 context  12 stack pointer  16 whether it has caught
+  (func (export "replace rb_wasm_try_catch_loop_run") (param $try i32) (param $buffer i32)
+    (if (i32.eqz (global.get $state))
+      (then (i32.store offset=12 (local.get $try) (global.get $stack_pointer))))
+    (loop $again
+      (call_indirect (param i32)
+        (i32.load offset=8 (local.get $try))
+        (i32.load (i32.add (local.get $try) (i32.load offset=16 (local.get $try)))))
+      (if (i32.eq (global.get $target) (local.get $buffer)) (then
+        (global.set $state (i32.const 0))
+        (global.set $target (i32.const 0))
+        (global.set $stack_pointer (i32.load offset=12 (local.get $try)))
+        (i32.store offset=16 (local.get $try) (i32.const 4))
+        (br $again)))))
+
+  (func $serve_jump
+    (local $buffer i32)
+    (local.set $buffer (global.get $target))
+    (if (i32.ne (i32.load offset=24588 (local.get $buffer)) (global.get $continuation_level))
+      (then (return (call $pop_segment))))
+    (global.set $target (i32.const 0))
+    (call $resume_continuation (local.get $buffer)))
+
+  ;; callcc jumps to frames that have returned, so its setjmp keeps the whole segment. Ruby itself
+  ;; keeps the linear stack, and with it the segments above.
+  (func $setjmp_continuation (param $buffer i32) (result i32)
+    (if (global.get $state) (then (return (call $land))))
+    (global.set $operand (local.get $buffer))
+    (call $unwind (global.get $capture))
+    (i32.const 0))
+
+  (func $serve_capture
+    (local $buffer i32) (local $parked i32)
+    (local.set $parked (local.tee $buffer (global.get $operand)))
+    (if (i32.gt_u (call $unwound_size) (i32.const 24304)) (then
+      (if (i32.eqz (local.tee $parked (call $malloc (call $unwound_size)))) (then (unreachable)))))
+    (memory.copy (local.get $parked) (global.get $scratch_data) (call $unwound_size))
+    (i32.store offset=24568 (local.get $buffer) (global.get $segment))
+    (i32.store offset=24572 (local.get $buffer) (local.get $parked))
+    (i32.store offset=24576 (local.get $buffer) (call $unwound_size))
+    (i32.store offset=24580 (local.get $buffer) (global.get $stack_pointer))
+    (i32.store offset=24588 (local.get $buffer) (global.get $continuation_level))
+    (global.set $payload (i32.const 0))
+    (call $resume_continuation (local.get $buffer)))
+
+  (func $resume_continuation (param $buffer i32)
+    (global.set $segment (i32.load offset=24568 (local.get $buffer)))
+    (global.set $stack_pointer (i32.load offset=24580 (local.get $buffer)))
+    (call $rewind (i32.load offset=24572 (local.get $buffer)) (i32.load offset=24576 (local.get $buffer))))
+
+  ;; ---- The GC
+
+  (func (export "replace rb_wasm_scan_locals") (param $mark i32)
+    (if (i32.eqz (global.get $state)) (then (return (call $unwind (global.get $scan)))))
+    (global.set $state (i32.const 0))
+    (call_indirect (param i32 i32) (global.get $scratch_data) (global.get $operand) (local.get $mark)))
+
+  ;; ---- Fibers
+  ;; A context:  0 entry  4, 8 its arguments  12 segment  16 parked  20 parked size
+  ;;         24597 whether it has started  24608 top of its stack  24612 bottom
+
+  (func (export "replace rb_wasm_swapcontext") (param $from i32) (param $to i32)
+    (if (global.get $state) (then (return (global.set $state (i32.const 0)))))
+    (global.set $operand (local.get $from))
+    (global.set $second_operand (local.get $to))
+    (call $unwind (global.get $switch)))
+
+  (func $serve_switch
+    (local $from i32) (local $to i32) (local $segment i32)
+    (local.set $from (global.get $operand))
+    (local.set $to (global.get $second_operand))
+    (i32.store offset=12 (local.get $from) (global.get $segment))
+    (i32.store offset=16 (local.get $from) (call $park))
+    (i32.store offset=20 (local.get $from) (call $unwound_size))
+    ;; The GC scans a waiting Fiber's stack down to ec->machine.stack_end, which is 0 once it ends.
+    (if (i32.load offset=104 (call $ec))
+      (then (i32.store offset=104 (call $ec) (global.get $stack_pointer))))
+
+    (if (i32.load8_u offset=24597 (local.get $to)) (then
+      (global.set $segment (i32.load offset=12 (local.get $to)))
+      (return (call $unpark (i32.load offset=16 (local.get $to)) (i32.load offset=20 (local.get $to))))))
+    (i32.store8 offset=24597 (local.get $to) (i32.const 1))
+    (global.set $segment (i32.const 0))
+    (global.set $stack_pointer (i32.load offset=24608 (local.get $to)))
+    (local.set $segment (call $push_segment (global.get $run_fiber) (i32.load offset=24612 (local.get $to))))
+    (i32.store offset=8 (local.get $segment) (local.get $to))
+    (i32.store offset=12 (local.get $segment) (i32.const 0))
+    ;; The entry sets the stack pointer from here, and must stay clear of the segment.
+    (i32.store offset=24608 (local.get $to) (global.get $stack_pointer)))
+
+  (func $run_fiber (param $segment i32)
+    (local $context i32)
+    (local.set $context (i32.load offset=8 (local.get $segment)))
+    (call_indirect (param i32 i32)
+      (i32.load offset=4 (local.get $context))
+      (i32.load offset=8 (local.get $context))
+      (i32.load (local.get $context)))))

@@ -1,0 +1,167 @@
+//! Resolves one require as Ruby would, and adds what it finds.
+
+use anyhow::Result;
+use ruvy_core::kit::{PROJECT_ROOT, guest_path};
+
+use super::{Need, OLD_PARSER, Owner, Search, pattern};
+use crate::assets::{LIBRARY_ROOT, SITE_DIRECTORY};
+use crate::scan::FactKind;
+
+/// Requires in the standard library that never run on this engine, and would cost megabytes.
+const NEVER_REQUIRED: [(&str, &str); 1] = [("/securerandom.rb", "openssl")];
+
+impl Search<'_> {
+    /// Returns whether the need is met.
+    pub(super) fn resolve(&mut self, need: &Need) -> Result<bool> {
+        let (name, from) = (need.fact.text.as_str(), need.from.as_str());
+        if NEVER_REQUIRED.iter().any(|(file, feature)| from.ends_with(file) && name == *feature) {
+            return Ok(true);
+        }
+        if name.starts_with('/') {
+            self.tree.admit(pattern::base(name).unwrap_or(&guest_path(name, "..")), from);
+        }
+        if pattern::base(name).is_some() {
+            return self.resolve_pattern(need);
+        }
+        if let Some(path) = self.find_file(need) {
+            if need.fact.kind == FactKind::Load {
+                self.reach.read_again.insert(path.clone());
+            }
+            return self.add_code(&path).map(|()| true);
+        }
+        if self.keep_extension(name.trim_end_matches(".so"), need)? {
+            return Ok(true);
+        }
+        // As RubyGems would, but not for what a library merely tries.
+        let insists = self.owner(from) == Owner::Project || !need.fact.optional;
+        if insists
+            && self.owner(from) != Owner::Library
+            && self.reach.bundle.activate(name, &mut self.tree.project)?
+        {
+            return self.resolve(need);
+        }
+        Ok(["enumerator", "thread", "rational", "complex", "fiber", "set", "ruby2_keywords"]
+            .contains(&name))
+    }
+
+    pub(super) fn add_load_path(&mut self, directory: &str, from: &str) {
+        let directory = guest_path(PROJECT_ROOT, directory);
+        if pattern::base(&directory).is_none() && !self.added_dirs.contains(&directory) {
+            self.tree.admit(&directory, from);
+            self.added_dirs.push(directory);
+        }
+    }
+
+    /// Adds all of a gem's code, for a gem whose requires cannot be followed.
+    pub(super) fn add_whole_gem(&mut self, index: usize) -> Result<()> {
+        let gem = &mut self.reach.bundle.gems[index];
+        if !std::mem::replace(&mut gem.whole, true) {
+            for directory in gem.load_paths.clone() {
+                self.tree
+                    .list(&directory)?
+                    .iter()
+                    .filter(|path| path.ends_with(".rb"))
+                    .try_for_each(|path| self.add_code(path))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn find_file(&self, need: &Need) -> Option<String> {
+        let name = &need.fact.text;
+        let exact = need.fact.kind == FactKind::Load || name.ends_with(".rb");
+        let name = if exact { name.clone() } else { format!("{name}.rb") };
+        self.directories(need)
+            .iter()
+            .map(|directory| guest_path(directory, &name))
+            .find(|path| self.tree.is_file(path))
+    }
+
+    /// The directories that Ruby searches for a name, in order.
+    fn directories(&self, need: &Need) -> Vec<String> {
+        let name = &need.fact.text;
+        if ["/", "./", "../"].iter().any(|start| name.starts_with(start)) {
+            return vec![PROJECT_ROOT.into()];
+        }
+        let (bundled, installed): (Vec<_>, Vec<_>) =
+            self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled());
+        let load_paths = |gems: Vec<&'_ crate::gems::Gem>| {
+            gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect()
+        };
+        let standard = vec![
+            SITE_DIRECTORY.into(),
+            format!("{LIBRARY_ROOT}/4.0.0"),
+            format!("{LIBRARY_ROOT}/4.0.0/wasm32-wasi"),
+        ];
+        // `load` also tries the current directory.
+        let current =
+            Vec::from_iter((need.fact.kind == FactKind::Load).then(|| PROJECT_ROOT.into()));
+        let own = [self.added_dirs.clone(), self.reach.library_dirs.clone()].concat();
+        [own, load_paths(installed), standard, load_paths(bundled), current].concat()
+    }
+
+    fn resolve_pattern(&mut self, need: &Need) -> Result<bool> {
+        let name = need.fact.text.as_str();
+        let owner = self.owner(&need.from);
+        if let Owner::Gem(index) = owner {
+            self.add_whole_gem(index)?;
+        }
+        // A name of which nothing is known, even beside the entry, could mean any file.
+        let unknown =
+            name.strip_prefix(PROJECT_ROOT).map_or(name, |rest| rest.trim_start_matches('/'));
+        if unknown.starts_with(pattern::ANYTHING) {
+            return Ok(false);
+        }
+        let mut found = false;
+        for directory in self.directories(need) {
+            let pattern = guest_path(&directory, name);
+            let with_extension = format!("{pattern}.rb");
+            for path in self.tree.list(pattern::base(&pattern).unwrap_or(&directory))? {
+                if path.ends_with(".rb")
+                    && (pattern::matches(&pattern, &path)
+                        || pattern::matches(&with_extension, &path))
+                {
+                    if need.fact.kind == FactKind::Load {
+                        self.reach.read_again.insert(path.clone());
+                    }
+                    self.add_code(&path)?;
+                    found = true;
+                }
+            }
+        }
+        for extension in self.known_extensions {
+            if pattern::matches(name.trim_end_matches(".so"), &extension.name) {
+                found |= self.keep_extension(&extension.name, need)?;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Keeps an extension if the engine has it, and follows the requires in its C code.
+    fn keep_extension(&mut self, name: &str, need: &Need) -> Result<bool> {
+        let extension = self.known_extensions.iter().find(|extension| extension.name == name);
+        if extension.is_none() && name != OLD_PARSER {
+            return Ok(false);
+        }
+        if !self.reach.extensions.contains_key(name) {
+            let file =
+                need.from.rsplit_once("/4.0.0/").map_or(need.from.as_str(), |(_, file)| file);
+            let file =
+                file.strip_prefix(PROJECT_ROOT).map_or(file, |file| file.trim_start_matches('/'));
+            let reason = match need.fact.line {
+                0 => file.into(),
+                line => format!(
+                    "require \"{}\" at {file}:{line}",
+                    need.fact.text.replace(pattern::ANYTHING, "*")
+                ),
+            };
+            self.reach.extensions.insert(name.into(), reason);
+            for feature in extension
+                .map_or(Ok(Vec::new()), |extension| extension.may_require(self.context.module))?
+            {
+                self.need(feature, &format!("{LIBRARY_ROOT}/4.0.0/{name}.so"), 0);
+            }
+        }
+        Ok(true)
+    }
+}

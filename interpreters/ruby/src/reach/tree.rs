@@ -1,0 +1,73 @@
+//! Every file that a module could hold, by its path in the module.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use ruvy_core::kit::{FileSet, Project, Source, guest_path, read_source, walk};
+
+use crate::assets;
+
+pub struct Tree {
+    pub project: Project,
+    /// The files of `--include`, which may have been given any place.
+    included: HashMap<String, PathBuf>,
+}
+
+impl Tree {
+    pub fn new(project: Project) -> Self {
+        let included =
+            project.includes.iter().map(|file| (file.guest.clone(), file.host.clone())).collect();
+        Self { project, included }
+    }
+
+    /// Lets a path that `from` names be found, even if it leads out of every known directory.
+    pub fn admit(&mut self, directory: &str, from: &str) {
+        let Some(mut host) =
+            self.host_path(from).filter(|_| self.project.host_path(directory).is_none())
+        else {
+            return;
+        };
+        let mut guest = from.to_owned();
+        while !Path::new(directory).starts_with(&guest) && host.pop() {
+            guest = guest_path(&guest, "..");
+        }
+        if let Ok(rest) = Path::new(directory).strip_prefix(&guest)
+            && host.join(rest).is_dir()
+            // An absolute path in the code means the run-time host's file, not this machine's.
+            && guest != "/"
+        {
+            self.project.mount_at(Source { host: host.join(rest), guest: directory.into() });
+        }
+    }
+
+    pub fn is_file(&self, path: &str) -> bool {
+        assets::library_file(path).is_some()
+            || self.host_path(path).is_some_and(|host| host.is_file())
+    }
+
+    /// The paths of the files below a directory, hidden ones aside.
+    pub fn list(&self, directory: &str) -> Result<Vec<String>> {
+        let Some(host) = self.project.host_path(directory).filter(|host| host.is_dir()) else {
+            return Ok(assets::library_files(directory).map(str::to_owned).collect());
+        };
+        let files = walk(&Source { host, guest: directory.into() }, &|_| true)?;
+        Ok(files.into_iter().map(|file| file.guest).collect())
+    }
+
+    pub fn embed(&self, path: &str, files: &mut FileSet) -> Result<()> {
+        match (assets::library_file(path), self.host_path(path)) {
+            (None, Some(host)) => files.add_source(&Source { host, guest: path.into() }),
+            (contents, _) => files.add(path, contents.unwrap_or_default()),
+        }
+    }
+
+    /// Refuses a file that Ruby could not parse for its encoding.
+    pub fn check_encoding(&self, path: &str) -> Result<()> {
+        self.host_path(path).map_or(Ok(()), |host| read_source(&host).map(drop))
+    }
+
+    fn host_path(&self, path: &str) -> Option<PathBuf> {
+        self.included.get(path).cloned().or_else(|| self.project.host_path(path))
+    }
+}

@@ -1,0 +1,153 @@
+//! Reads Ruby source with Prism, and Gemfiles with Ruby, in an instance of the engine that is then
+//! thrown away. `preludes/ruby/scan` is the other half.
+
+use std::ops::Range;
+
+use anyhow::{Result, bail, ensure};
+use ruvy_core::Event;
+use ruvy_core::kit::{Context, FileSet, Project, Sandbox};
+
+use crate::assets::{self, LIBRARY_ROOT};
+use crate::plan::{self, BOOT_DIRECTORY, Records};
+
+/// A file with none of these words outside its comments has nothing to report.
+const KEYWORDS: [&str; 5] = ["require", "load", "$:", "$LOAD_PATH", "gem"];
+
+/// Something that a file's code says.
+pub struct Fact {
+    pub kind: FactKind,
+    /// A name or a path, perhaps with the wildcards of `reach/pattern.rs`.
+    pub text: String,
+    pub line: u32,
+    /// Whether the code is conditional, rescued or in a method, so that it may never need the file.
+    pub optional: bool,
+}
+
+#[derive(PartialEq)]
+pub enum FactKind {
+    /// It requires or autoloads a feature.
+    Require,
+    /// It loads a file, which it may do more than once.
+    Load,
+    /// It adds a directory to the load path.
+    LoadPath,
+    /// It calls `Bundler.require`.
+    RequireBundle,
+    /// It defines a top-level method.
+    Method,
+    /// It starts with this statement, which only loads code.
+    Leading(Range<usize>),
+}
+
+/// A gem that a Gemfile asks for, outside the development and test groups.
+pub struct Wanted {
+    pub name: String,
+    /// What `Bundler.require` loads of it, if the Gemfile says.
+    pub requires: Option<Vec<String>>,
+    pub groups: String,
+}
+
+pub struct Scanner<'a> {
+    context: &'a Context<'a>,
+    project: Project,
+    sandbox: Option<Sandbox>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(context: &'a Context, project: &Project) -> Self {
+        Self { context, project: project.clone(), sandbox: None }
+    }
+
+    /// What a file says. One with a syntax error says what Prism could recover.
+    pub fn scan(&mut self, path: &str, source: &[u8], wants_methods: bool) -> Result<Vec<Fact>> {
+        let text = String::from_utf8_lossy(source);
+        let mut code =
+            text.lines().filter(|line| !line.trim_start().starts_with('#') || line.contains("#{"));
+        if !wants_methods && !code.any(|line| KEYWORDS.iter().any(|word| mentions(line, word))) {
+            return Ok(Vec::new());
+        }
+        let mut facts = Vec::new();
+        for fields in self.ask("scan", path, source)? {
+            let [kind, text, line, optional] = &fields[..] else {
+                bail!("the scanner said {fields:?}")
+            };
+            let kind = match (kind.as_str(), text.split_once("...")) {
+                ("require", _) => FactKind::Require,
+                ("load", _) => FactKind::Load,
+                ("path", _) => FactKind::LoadPath,
+                ("bundle", _) => FactKind::RequireBundle,
+                ("method", _) => FactKind::Method,
+                ("leading", Some((start, end))) => FactKind::Leading(start.parse()?..end.parse()?),
+                _ => bail!("the scanner said {fields:?}"),
+            };
+            facts.push(Fact {
+                kind,
+                text: text.clone(),
+                line: line.parse()?,
+                optional: optional == "true",
+            });
+        }
+        Ok(facts)
+    }
+
+    pub fn read_gemfile(&mut self, path: &str) -> Result<Vec<Wanted>> {
+        let wanted = |fields: Vec<String>| match &fields[..] {
+            [name, groups, explicit, requires @ ..] => Ok(Wanted {
+                name: name.clone(),
+                requires: (explicit == "true").then(|| requires.to_vec()),
+                groups: groups.clone(),
+            }),
+            _ => bail!("the Gemfile reader said {fields:?}"),
+        };
+        self.ask("gemfile", path, b"")?.into_iter().map(wanted).collect()
+    }
+
+    fn ask(&mut self, question: &str, path: &str, source: &[u8]) -> Result<Vec<Vec<String>>> {
+        let sandbox = match &mut self.sandbox {
+            Some(sandbox) => sandbox,
+            None => self.sandbox.insert(start(self.context, &self.project)?),
+        };
+        let request = [question.as_bytes(), path.as_bytes(), source].join(&0);
+        let address = sandbox.call("ruvy_allocate", &[request.len() as u32])?;
+        sandbox.memory()[address as usize..][..request.len()].copy_from_slice(&request);
+        let answered = sandbox.call("ruvy_send", &[address, request.len() as u32])? != 0;
+        let messages: Vec<_> =
+            sandbox.take_messages().iter().map(|message| plan::fields(message)).collect();
+        if !answered {
+            let cause = messages.last().map(|fields| fields.join(" ")).unwrap_or_default();
+            bail!(self.project.localize(&format!("cannot read {path}: {cause}")));
+        }
+        Ok(messages)
+    }
+}
+
+/// Whether the word stands alone, or starts `require_relative` or ends `autoload`.
+fn mentions(line: &str, word: &str) -> bool {
+    line.match_indices(word).any(|(at, _)| {
+        let (before, after) = (&line[..at], &line[at + word.len()..]);
+        let joins = |c: char| c.is_alphanumeric() || c == '_';
+        (!before.ends_with(joins) || before.ends_with("auto"))
+            && (!after.starts_with(joins) || after.starts_with("_relative"))
+    })
+}
+
+fn start(context: &Context, project: &Project) -> Result<Sandbox> {
+    context.report(Event::Step("Finding the program's files"));
+    let mut files = FileSet::default();
+    for path in assets::library_files(&format!("{LIBRARY_ROOT}/4.0.0"))
+        .chain(assets::library_files(assets::SITE_DIRECTORY))
+    {
+        files.add(path, assets::library_file(path).unwrap_or_default())?;
+    }
+    for (name, source) in ruvy_preludes::RUBY_SCAN {
+        files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes())?;
+    }
+    let mut plan = Records::default();
+    plan.push("require", format!("{BOOT_DIRECTORY}/scan/main.rb"), "");
+    plan::add_boot_files(&mut files, &format!("{BOOT_DIRECTORY}/boot.rb"), &plan)?;
+    let mut sandbox = context.helper(files, project)?;
+    let booted = sandbox.call("ruvy_boot", &[])? != 0;
+    let said = sandbox.take_messages().concat();
+    ensure!(booted, "the scanner did not start: {}", String::from_utf8_lossy(&said));
+    Ok(sandbox)
+}

@@ -1,0 +1,97 @@
+# frozen_string_literal: true
+
+# The hooks that the glue in process.wat calls. It defines this module first, with the native
+# methods tell, effect, bytes, bind and alarm.
+module Ruvy
+  PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/app/}
+  MAIN = TOPLEVEL_BINDING.receiver
+  # The source that Kernel#eval is given when it runs the compiled entry.
+  NO_SOURCE = ""
+  STREAMS = [$stdout, $stderr].freeze
+  private_constant :PROJECT_PREFIX, :MAIN, :NO_SOURCE, :STREAMS
+
+  @exports = []
+
+  class << self
+    # The method behind each export, in order.
+    attr_reader :exports #: Array[Symbol]
+
+    # Sends a message to the build.
+    #: (*untyped) -> void
+    def say(*fields) = tell(fields.map { |field| field.to_s.b }.join("\0"))
+
+    # The records of a file that the build wrote.
+    #: (String) -> Array[Array[String]]
+    def records(name)
+      fields = File.binread("/ruvy/boot/#{name}").split("\0", -1)[..-2]
+      fields.each { |field| field.force_encoding(Encoding::UTF_8) }.each_slice(3).to_a
+    end
+
+    #: (bool?) -> void
+    def start(has_arguments)
+      arguments = has_arguments ? bytes.b.split("\0", -1)[1..-2] : nil
+      ARGV.replace(arguments.each { |argument| argument.force_encoding(Encoding::UTF_8).freeze }) if arguments
+      # Ruby looks for a terminal when it boots, and the build had none.
+      STREAMS[0].sync = true if STREAMS[0].tty?
+    rescue IOError
+      nil # A preload closed stdout.
+    end
+
+    #: (Integer) -> bool
+    def invoke(position)
+      MAIN.__send__(@exports[position])
+      true
+    rescue SystemExit
+      raise
+    rescue Exception => e # rubocop:disable Lint/RescueException
+      report(describe(e))
+      false
+    ensure
+      finish(nil)
+    end
+
+    # Ruby's usual report, without the frames of Ruvy's own files.
+    #: (Exception) -> String
+    def describe(error) = error.full_message(highlight: false).b.gsub(%r{^\tfrom /ruvy/boot/.*\n}, "")
+
+    # Prints the report of an uncaught exception, with the project's files as the user knows them.
+    #: (String) -> void
+    def report(text)
+      finish(nil)
+      $stderr.write(text.b.gsub(PROJECT_PREFIX, ""))
+    end
+
+    #: (nil) -> void
+    def finish(_)
+      flush(STREAMS[0])
+      flush(STREAMS[1])
+    end
+
+    # Stands in for a part of the engine that was dropped.
+    #: () -> bot
+    def missing
+      feature = bytes.delete_suffix(".so")
+      raise NotImplementedError, "the parse.y parser is not in this module; build with --stdlib all" if feature.empty?
+
+      error = LoadError.new("cannot load such file -- #{feature}")
+      error.instance_variable_set(:@path, feature)
+      raise error
+    end
+
+    private
+
+    #: (IO) -> void
+    def flush(stream)
+      stream.flush
+    rescue IOError, SystemCallError
+      nil # Ruby also ignores a stream that it cannot flush at exit.
+    end
+  end
+
+  bind(NO_SOURCE, TOPLEVEL_BINDING)
+end
+
+require_relative "gaps"
+require_relative "plan"
+
+Ruvy::Plan.follow

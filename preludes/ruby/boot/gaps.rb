@@ -1,0 +1,36 @@
+# frozen_string_literal: true
+
+# Core methods whose stock behaviour on WASI is to lose output, or to fail without saying why.
+
+# Timing each collection costs two calls to the host's clock.
+GC.measure_total_time = false
+
+[Kernel, Kernel.singleton_class, Process.singleton_class].each do |owner|
+  exit_at_once = owner.instance_method(:exit!)
+  owner.remove_method(:exit!)
+  owner.define_method(:exit!) do |*status|
+    Ruvy.finish(nil)
+    exit_at_once.bind_call(self, *status)
+  end
+end
+Kernel.send(:private, :exit!)
+
+class << Thread
+  %i[new start fork].each do |name|
+    remove_method(name)
+    define_method(name) do |*|
+      raise NotImplementedError, "Thread.#{name} is not available: WASI has no threads (Fiber works)"
+    end
+  end
+end
+
+# Says how to get a missing file into the module.
+class LoadError
+  #: () -> String
+  def to_s
+    text = super
+    return text unless path && text.start_with?("cannot load such file")
+
+    "#{text} (not in this module: build with --include PATH, or with --stdlib all if it comes with Ruby)"
+  end
+end

@@ -1,0 +1,140 @@
+# frozen_string_literal: true
+
+require "prism"
+require_relative "values"
+
+module Ruvy
+  # Tells the build what one file loads and defines. Each message is a kind, a text, a line, and
+  # whether the code might not run.
+  class Source
+    LOAD_PATH = %w[$LOAD_PATH $:].freeze
+    LOAD_PATH_CHANGES = %i[unshift prepend push append << concat insert].freeze
+    OPTIONAL = %i[if_node unless_node case_node and_node or_node rescue_modifier_node lambda_node].freeze
+    KERNEL = [nil, "Kernel", "::Kernel", "self"].freeze
+
+    #: (String, String) -> void
+    def initialize(path, source)
+      @path = path
+      @values = Values.new(path)
+      @result = Prism.parse(source)
+    end
+
+    #: () -> void
+    def report
+      statements = @result.value.statements
+      visit(statements, false, true)
+      return unless @result.success?
+
+      statements.body.take_while { |node| only_loads?(node) }.each do |node|
+        Ruvy.say("leading", node.location.start_offset...node.location.end_offset, node.location.start_line, false)
+      end
+    rescue SystemStackError
+      nil # Ruby will not be able to compile it either.
+    end
+
+    private
+
+    #: (Prism::Node, bool, bool) -> void
+    def visit(node, optional, top_level)
+      case node.type
+      when :call_node then return visit_call(node, optional, top_level)
+      when :def_node then return visit_def(node, top_level)
+      when :local_variable_write_node, :constant_write_node then @values.assign(node)
+      when :alias_method_node then say("method", @values.of(node.new_name), node, optional) if top_level
+      when :class_node, :module_node then top_level &&= %w[Object Kernel].include?(node.constant_path.slice)
+      when :begin_node then optional ||= !node.rescue_clause.nil?
+      when *OPTIONAL then optional = true
+      end
+      node.compact_child_nodes.each { |child| visit(child, optional, top_level) }
+    end
+
+    #: (Prism::DefNode, bool) -> void
+    def visit_def(node, top_level)
+      say("method", [node.name], node, false) if top_level && KERNEL.include?(node.receiver&.slice)
+      @values.scope { visit(node.body, true, false) } if node.body
+    end
+
+    #: (Prism::CallNode, bool, bool) -> void
+    def visit_call(node, optional, top_level)
+      arguments = node.arguments&.arguments || []
+      kind, texts = meaning(node, arguments)
+      say(kind, texts, node, optional) if kind && (top_level || kind != "method")
+      visit(node.receiver, optional, top_level) if node.receiver
+      arguments.each { |argument| visit(argument, optional, top_level) }
+      visit_block(node, optional, top_level) if node.block
+    end
+
+    #: (Prism::CallNode, bool, bool) -> void
+    def visit_block(call, optional, top_level)
+      block = call.block
+      return say("require", @values.of(call.receiver), call, optional) if block.slice == "&method(:require)"
+      return unless block.type == :block_node && block.body
+
+      # Working out a receiver takes time, and few blocks load or define anything.
+      return visit(block.body, true, top_level) unless block.slice.b.match?(/require|load|define_method/)
+
+      @values.scope(@values.block_locals(call)) { visit(block.body, true, top_level) }
+    end
+
+    #: (Prism::CallNode, Array[Prism::Node]) -> [String, Array[String]]?
+    def meaning(node, arguments)
+      case node.name
+      when :require then node.receiver&.slice == "Bundler" ? ["bundle", [""]] : kernel_call(node, "require", arguments)
+      when :load then kernel_call(node, "load", arguments)
+      when :require_relative then ["require", relative(arguments.first)]
+      when :autoload then ["require", @values.of(arguments[1])] unless arguments.empty?
+      when :gem then ["require", ["rubygems"]] if node.receiver.nil? && !arguments.empty?
+      when :define_method then ["method", @values.of(arguments.first)]
+      when *LOAD_PATH_CHANGES then ["path", arguments.flat_map { @values.of(_1) }] if load_path?(node.receiver)
+      end
+    end
+
+    #: (Prism::CallNode, String, Array[Prism::Node]) -> [String, Array[String]]?
+    def kernel_call(node, kind, arguments)
+      # A class that has a `load` of its own, as every serializer does, is not calling Kernel's.
+      return if kind == "load" && node.receiver.nil? && @result.source.source.b.match?(/\bdef (?:self\.)?load\b/)
+
+      [kind, @values.of(arguments.first)] if KERNEL.include?(node.receiver&.slice) && !arguments.empty?
+    end
+
+    #: (Prism::Node?) -> Array[String]
+    def relative(node) = @values.of(node).map { |name| File.absolute_path(name, File.dirname(@path)) }
+
+    #: (Prism::Node?) -> bool
+    def load_path?(node) = node&.type == :global_variable_read_node && LOAD_PATH.include?(node.slice)
+
+    # Whether a statement requires a file or changes the load path, and does nothing else.
+    #: (Prism::Node) -> bool
+    def only_loads?(node)
+      return guarded_load_path?(node) if node.type == :unless_node
+      return false unless node.type == :call_node && node.block.nil?
+
+      loads = node.receiver.nil? ? %i[require require_relative gem].include?(node.name) : loads_through?(node)
+      loads && (node.arguments&.arguments || []).all? { |argument| constant?(argument) }
+    end
+
+    #: (Prism::CallNode) -> bool
+    def loads_through?(node)
+      return LOAD_PATH_CHANGES.include?(node.name) if load_path?(node.receiver)
+
+      node.receiver.slice == "Bundler" && %i[require setup].include?(node.name)
+    end
+
+    # `$LOAD_PATH.unshift(x) unless $LOAD_PATH.include?(x)`
+    #: (Prism::UnlessNode) -> bool
+    def guarded_load_path?(node)
+      test = node.predicate
+      test.type == :call_node && load_path?(test.receiver) && test.arguments&.arguments&.all? { constant?(_1) } &&
+        node.else_clause.nil? && node.statements&.body&.all? { |statement| only_loads?(statement) }
+    end
+
+    # A heredoc's text lies outside its statement, so the statement could not be run alone.
+    #: (Prism::Node) -> bool
+    def constant?(node) = !node.slice.b.match?(/<<|\0/) && @values.of(node).none?(/[\x01-\x03]/)
+
+    #: (String, Array[String | Symbol], Prism::Node, bool) -> void
+    def say(kind, texts, node, optional)
+      texts.each { |text| Ruvy.say(kind, text, node.location.start_line, optional) }
+    end
+  end
+end

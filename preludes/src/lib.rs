@@ -1,0 +1,30 @@
+//! The Ruby and JavaScript that Ruvy loads into modules, each as its path and its source.
+//!
+//! This crate only carries files for the interpreter crates, and is outside the compatibility promise.
+
+/// Files by their paths below a directory.
+pub type Files = &'static [(&'static str, &'static str)];
+
+macro_rules! files {
+    ($directory:literal: $($path:literal),+ $(,)?) => {
+        &[$(($path, include_str!(concat!("../", $directory, "/", $path)))),+]
+    };
+}
+
+/// What every Ruby module boots with.
+pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "watch.rb");
+
+/// What reads Ruby source and Gemfiles at build time.
+pub const RUBY_SCAN: Files =
+    files!("ruby": "scan/main.rb", "scan/gemfile.rb", "scan/source.rb", "scan/values.rb");
+
+/// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
+pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
+    "bundler.rb",
+    "bundler/setup.rb",
+    "io/nonblock.rb",
+    "io/wait.rb",
+    "rubygems.rb",
+    "socket.rb",
+    "timeout.rb",
+);
