@@ -20,6 +20,13 @@ pub const RUBY_SCAN: Files =
 
 /// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
 pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
+    "bigdecimal.rb",
+    "bigdecimal/arithmetic.rb",
+    "bigdecimal/input.rb",
+    "bigdecimal/math.rb",
+    "bigdecimal/output.rb",
+    "bigdecimal/rounding.rb",
+    "bigdecimal/util.rb",
     "bundler.rb",
     "bundler/setup.rb",
     "io/nonblock.rb",

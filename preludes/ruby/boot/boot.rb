@@ -52,7 +52,7 @@ module Ruvy
 
     # Ruby's usual report, without the frames of Ruvy's own files.
     #: (Exception) -> String
-    def describe(error) = error.full_message(highlight: false).b.gsub(%r{^\tfrom /ruvy/boot/.*\n}, "")
+    def describe(error) = error.full_message(highlight: false).b.gsub(%r{^\tfrom (?:/ruvy/boot/|.*\D:in ).*\n}, "")
 
     # Prints the report of an uncaught exception, with the project's files as the user knows them.
     #: (String) -> void

@@ -3,6 +3,9 @@
 module Ruvy
   # Does what the build planned: sets the load path, loads libraries, and finds the exports.
   class Plan
+    # The program lacks a method that it is to export.
+    class MissingExport < StandardError; end
+
     LOADING = %w[require preload statement].freeze
 
     #: () -> void
@@ -20,6 +23,8 @@ module Ruvy
     def follow(records)
       @methods = []
       watch(records) { records.each { |kind, *fields| send(:"on_#{kind}", *fields) } }
+    rescue MissingExport => e
+      give_up(e.message)
     rescue SystemExit => e
       give_up("#{first_frame(e)}: exited with status #{e.status} at build time")
     rescue Exception => e # rubocop:disable Lint/RescueException
@@ -65,7 +70,7 @@ module Ruvy
       return Ruvy.exports << found if found
 
       others = known.empty? ? "none" : known.sort.join(", ")
-      give_up("cannot export `#{name}`: #{$PROGRAM_NAME} has no top-level method `#{snake_case}`; it has #{others}")
+      raise MissingExport, "cannot export `#{name}`: #{$PROGRAM_NAME} has no top-level method `#{snake_case}`; it has #{others}"
     end
 
     # The top-level methods that the program's loaded files have defined.
@@ -79,7 +84,7 @@ module Ruvy
 
     #: (Exception) -> String?
     def first_frame(error)
-      frame = error.backtrace_locations&.find { |location| !location.path.start_with?("/ruvy/boot/") }
+      frame = error.backtrace_locations&.find { |location| location.path&.match?(%r{\A/(?!ruvy/boot/)}) }
       frame && "#{frame.path}:#{frame.lineno}"
     end
 

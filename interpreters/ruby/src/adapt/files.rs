@@ -11,10 +11,9 @@ const EROFS: i32 = 69;
 
 /// The calls that `files.wat` leaves alone, each with the positions of the directories in which
 /// it changes something.
-const PASSED_ON: [(&str, &[u32]); 16] = [
+const PASSED_ON: [(&str, &[u32]); 15] = [
     ("fd_advise", &[]),
     ("fd_datasync", &[]),
-    ("fd_fdstat_set_flags", &[]),
     ("fd_filestat_set_size", &[]),
     ("fd_prestat_dir_name", &[]),
     ("fd_pwrite", &[]),

@@ -20,6 +20,7 @@
   (import "engine" "rb_errno_ptr" (func $errno (result i32)))
   (import "original" "__wasilibc_find_abspath" (func $find_on_host (param i32 i32 i32) (result i32)))
   (import "original" "__wasilibc_nocwd_faccessat" (func $access (param i32 i32 i32 i32) (result i32)))
+  (import "original" "__wasilibc_populate_preopens" (func $read_host_directories))
   (import "ruvy" "effect" (func $effect (param i32)))
   (import "ruvy" "file_find" (func $file_find (param i32 i32) (result i32)))
   (import "ruvy" "file_kind" (func $file_kind (param i32) (result i32)))
@@ -27,6 +28,7 @@
   (import "ruvy" "file_read" (func $file_read (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_close" (func $fd_close (param i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_fdstat_get" (func $fd_fdstat_get (param i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "fd_fdstat_set_flags" (func $fd_fdstat_set_flags (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_filestat_get" (func $fd_filestat_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_pread" (func $fd_pread (param i32 i32 i32 i64 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_prestat_get" (func $fd_prestat_get (param i32 i32) (result i32)))
@@ -143,15 +145,11 @@
       (if (i32.ge_s (local.get $id) (i32.const 0))
         (then (br_if $embedded (i32.ne (call $file_kind (local.get $id)) (global.get $directory)))))
 
-      ;; libc reads the host's directories on first use, and the build must not be that use.
-      (local.set $fd (i32.const -1))
-      (if (global.get $running) (then
-        (local.set $fd (call $find_on_host (local.get $absolute) (local.get $prefix) (local.get $relative)))))
+      (local.set $fd (call $find_on_host (local.get $absolute) (local.get $prefix) (local.get $relative)))
       (local.set $in_project
         (i32.ge_s (call $look_up (global.get $project) (local.get $absolute) (local.get $count)) (i32.const 0)))
       (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then
         (call $effect (i32.const 2))
-        (if (i32.lt_s (local.get $fd) (i32.const 0)) (then (i32.store (call $errno) (global.get $ENOENT))))
         (return (local.get $fd))))
       (if (call $host_has (local.get $fd) (i32.load (local.get $relative))) (then (return (local.get $fd))))
       (br_if $embedded (local.get $in_project))
@@ -159,6 +157,10 @@
     (i32.store (local.get $prefix) (global.get $empty))
     (i32.store (local.get $relative) (i32.add (global.get $path) (i32.const 1)))
     (global.get $root))
+
+  ;; libc reads the host's directories on first use, and the build must not be that use.
+  (func (export "replace __wasilibc_populate_preopens")
+    (if (global.get $running) (then (call $read_host_directories))))
 
   ;; libc exits on any error here but EBADF, and a host with no file system answers ENOSYS.
   (func (export "replace __imported_wasi_snapshot_preview1_fd_prestat_get") (param i32 i32) (result i32)
@@ -272,6 +274,12 @@
     (i64.store offset=8 (local.get $out) (i64.const -65))
     (i64.store offset=16 (local.get $out) (i64.const -1))
     (i32.const 0))
+
+  ;; No flag changes how an embedded file reads.
+  (func (export "replace __imported_wasi_snapshot_preview1_fd_fdstat_set_flags") (param i32 i32) (result i32)
+    (if (result i32) (call $open_file (local.get 0))
+      (then (i32.const 0))
+      (else (call $fd_fdstat_set_flags (local.get 0) (local.get 1)))))
 
   (func (export "replace __imported_wasi_snapshot_preview1_fd_filestat_get")
     (param $fd i32) (param $out i32) (result i32)

@@ -15,10 +15,10 @@ use super::call_graph::CallGraph;
 use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE, saved_size};
 
 /// Of wasmtime's 512 KiB, a segment may take this much.
-pub const MOST_ROOM: u32 = 384 << 10;
+pub const MOST_ROOM: u32 = 320 << 10;
 
-/// Code that cannot spill may go this far past a segment's end. The remaining 64 KiB are for calls
-/// that reach no guard, and for the host.
+/// Code that cannot spill may go this far past a segment's end. The remaining 128 KiB are for calls
+/// that reach no guard, for errors in [`frame_size`], and for the host.
 const OVERDRAFT: i32 = 64 << 10;
 
 /// A return address, a frame pointer and the saved registers.
@@ -71,9 +71,7 @@ pub fn install(
     let recursive = plain_recursion(module, &is_plain);
     let first = [funnels, recursive.iter().copied().collect()].concat();
     let cut = graph.cut_cycles(&first, |id| can_unwind[id as usize])?;
-    // A frame holds at most 8 bytes for each local, and `unwind.wat` counts on twice the saved size.
-    let frame_size = |id| saved_size(module, id).map_or(0, |size| FRAME_OVERHEAD + 2 * size);
-    let charges = graph.charges(cut, |id| can_unwind[id as usize], frame_size);
+    let charges = graph.charges(cut, |id| can_unwind[id as usize], |id| frame_size(module, id));
 
     pass_jumps_up(module, &graph, &recursive, &is_plain)?;
     let mut spills = HashMap::new();
@@ -91,6 +89,17 @@ pub fn install(
         guard(module, id, charge as i32, spill)?;
     }
     Ok(())
+}
+
+/// A bound on a function's native frame: 8 bytes for each local, which is also twice what
+/// `unwind.wat` must park, and the compiler's own spills, which grow with the code. Checked against
+/// Cranelift's x86-64 prologues, the worst that can recurse is 1.3 times this, and the median 0.5.
+fn frame_size(module: &Module, id: FunctionId) -> u32 {
+    let function = module.function(id);
+    let Ok(saved) = saved_size(module, id) else { return 0 };
+    // The VM loop is on every path, and for all its size keeps little live.
+    let code_for_each_byte = if function.name == "vm_exec_core" { 64 } else { 8 };
+    FRAME_OVERHEAD + 2 * saved + function.code().map_or(0, Code::size) as u32 / code_for_each_byte
 }
 
 /// The functions that recurse although Asyncify left them alone, such as Onigmo's tree walks.

@@ -31,7 +31,9 @@ const SPILL_ARGUMENTS: u32 = 0xff_ff00;
 const SPILL_ARGUMENTS_SIZE: u32 = 176;
 
 /// The struct layouts that the glue relies on, each by a function that shows it.
-const LAYOUTS: [(&str, &[u32]); 10] = [
+const LAYOUTS: [(&str, &[u32]); 12] = [
+    ("rb_str_bytesize", &[12]),
+    ("rb_string_value_ptr", &[16, 0x2000]),
     ("_rb_wasm_setjmp_internal", &[24_596]),
     ("rb_wasm_try_catch_loop_run", &[4, 8, 12, 16]),
     ("rb_wasm_handle_fiber_unwind", &[4, 8, 12, 24_597]),
@@ -94,14 +96,12 @@ fn name_globals(module: &mut Module) -> Result<()> {
 
 fn link_deadlines(module: &mut Module) -> Result<()> {
     const HANDLER: &str = "rb_threadptr_execute_interrupts";
-    let (setjmp, handler) = (module.id("_rb_wasm_setjmp")?, module.id(HANDLER)?);
-    let blocking = module.callers(setjmp);
     Glue::new("deadline.wat", include_str!("deadline.wat")).link(module)?;
-    // Before it blocks, Ruby handles interrupts until no flag is left, so the timer's must clear.
-    for id in module.callers(handler) {
-        if assets::source_file(id) == "ruby/thread.c" && blocking.contains(&id) {
-            module.redirect(id, HANDLER, &format!("original.{HANDLER}"))?;
-        }
+    // Before these block, they handle interrupts until no flag is left, so the timer's must clear.
+    for name in
+        ["rb_nogvl", "rb_thread_call_with_gvl", "do_select", "original.rb_thread_io_blocking_call"]
+    {
+        module.redirect(module.id(name)?, HANDLER, &format!("original.{HANDLER}"))?;
     }
     Ok(())
 }

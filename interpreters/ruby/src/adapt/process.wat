@@ -23,6 +23,7 @@
   (import "engine" "rb_gc_register_mark_object" (func $keep_alive (param i32)))
   (import "original" "rb_objspace_call_finalizer" (func $run_finalizers))
   (import "original" "rb_define_finalizer" (func $define_finalizer (param i32 i32) (result i32)))
+  (import "original" "__nl_langinfo" (func $langinfo (param i32) (result i32)))
   (import "ruvy" "tell" (func $tell (param i32 i32)))
   (import "ruvy" "effect" (func $effect (param i32)))
   (import "ruvy" "file_find" (func $file_find (param i32 i32) (result i32)))
@@ -59,6 +60,7 @@
   (data (i32.const 0xfffc58) "finish\00")
   (data (i32.const 0xfffc60) "receive\00")
   (data (i32.const 0xfffc68) "missing\00")
+  (data (i32.const 0xfffc70) "UTF-8\00")
   (global $words i32 (i32.const 0xfffc80))
   (global $jump_state i32 (i32.const 0xfffc90))
   (global $hook_argument i32 (i32.const 0xfffc94))
@@ -66,6 +68,7 @@
 
   (global $nil i32 (i32.const 2))
   (global $true i32 (i32.const 6))
+  (global $CODESET i32 (i32.const 14))
 
   (global $ruvy (mut i32) (i32.const 0))
   (global $start_hook (mut i32) (i32.const 0))
@@ -165,13 +168,13 @@
 
   ;; ---- The native methods of the Ruvy module
 
-  ;; A String keeps its length at 8. At 16 are its bytes or, with this flag, a pointer to them.
+  ;; A String keeps its length at 12. At 16 are its bytes or, with this flag, a pointer to them.
   (func $string_bytes (param $string i32) (result i32)
     (select (i32.load offset=16 (local.get $string)) (i32.add (local.get $string) (i32.const 16))
       (i32.and (i32.load (local.get $string)) (i32.const 0x2000))))
 
   (func $native_tell (param i32) (param $message i32) (result i32)
-    (call $tell (call $string_bytes (local.get $message)) (i32.load offset=8 (local.get $message)))
+    (call $tell (call $string_bytes (local.get $message)) (i32.load offset=12 (local.get $message)))
     (global.get $nil))
 
   (func $native_effect (param i32) (param $kind i32) (result i32)
@@ -307,6 +310,10 @@
   (func (export "replace rb_define_finalizer") (param i32 i32) (result i32)
     (global.set $needs_finalizers (i32.const 1))
     (call $define_finalizer (local.get 0) (local.get 1)))
+
+  ;; WASI has no locale, and libc's default of ASCII would make ENV's strings binary.
+  (func (export "replace __nl_langinfo") (param $item i32) (result i32)
+    (select (i32.const 0xfffc70) (call $langinfo (local.get $item)) (i32.eq (local.get $item) (global.get $CODESET))))
 
   ;; The host frees everything at once.
   (func (export "replace ruby_vm_destruct") (param i32) (result i32)

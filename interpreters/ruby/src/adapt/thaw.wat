@@ -73,7 +73,7 @@
         (br $outward)))
     (local.set $path (call $iseq_path (i32.load offset=8 (local.get $frame))))
     (i32.store (i32.const 0x400) (call $string_bytes (local.get $path)))
-    (i32.store (i32.const 0x404) (i32.load offset=8 (local.get $path)))
+    (i32.store (i32.const 0x404) (i32.load offset=12 (local.get $path)))
     (i32.store (i32.const 0x408) (call $source_line (local.get $frame)))
     (i32.store (i32.const 0x40c) (i32.eq (i32.and (local.get $flags) (i32.const 0x7fff0001)) (i32.const 0x44440001)))
     (i32.const 0x400)))

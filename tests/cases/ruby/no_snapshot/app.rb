@@ -1,0 +1,3 @@
+require "json"
+
+puts JSON.generate([BASE + ARGV.size, ENV.fetch("NAME")])

@@ -1,0 +1,1 @@
+BASE = File.read(File.join(__dir__, "../base.txt")).to_i

@@ -1,0 +1,1 @@
+AFTER = "after #{KEY}".freeze

@@ -1,0 +1,5 @@
+module Shop
+  module Tax
+    def self.rate = 20
+  end
+end

@@ -1,0 +1,1 @@
+raise "nothing requires this"
