@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::builder::PossibleValuesParser;
 use ruvy_core::Interpreter;
 
-pub const ALL: [&dyn Interpreter; 1] = [&ruvy_ruby::Ruby];
+pub const ALL: [&dyn Interpreter; 2] = [&ruvy_ruby::Ruby, &ruvy_javascript::JavaScript];
 
 pub fn names() -> PossibleValuesParser {
     PossibleValuesParser::new(ALL.map(|interpreter| interpreter.language().name))

@@ -56,7 +56,11 @@ fn main() {
 fn check(directory: PathBuf, flag: Option<&str>) -> Result<(), Failed> {
     let path = directory.join(TRANSCRIPT);
     let mut expected = fs::read_to_string(&path)?;
-    let actual = replay(&Workspace::copy_of(&directory), &expected, flag)?;
+    let workspace = Workspace::copy_of(&directory);
+    if expected.contains("# Needs zod") {
+        workspace.add_package("zod");
+    }
+    let actual = replay(&workspace, &expected, flag)?;
     if flag.is_none() && env::var_os("RUVY_BLESS").is_some() {
         return Ok(fs::write(path, actual)?);
     }

@@ -35,3 +35,23 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "socket.rb",
     "timeout.rb",
 );
+
+/// What every JavaScript module boots with.
+pub const JAVASCRIPT: Files = files!("javascript":
+    "boot.js",
+    "clone.js",
+    "columns.js",
+    "console.js",
+    "crypto.js",
+    "encoding.js",
+    "fs.js",
+    "globals.js",
+    "inspect.js",
+    "loop.js",
+    "modules.js",
+    "native.js",
+    "paths.js",
+    "process.js",
+    "stdio.js",
+    "utf8.js",
+);

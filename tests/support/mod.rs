@@ -1,6 +1,8 @@
 //! A scratch directory in which to run the `ruvy` binary.
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+pub mod host;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
@@ -46,6 +48,14 @@ impl Workspace {
             let name = entry.unwrap().file_name();
             self.copy(&from.join(&name), &to.join(&name));
         }
+    }
+
+    /// Copies in a package that `npm ci` has installed in the repository.
+    pub fn add_package(&self, name: &str) {
+        let package = Path::new("node_modules").join(name);
+        let installed = Path::new(REPOSITORY).join(&package);
+        assert!(installed.is_dir(), "{name} is not installed; run `npm ci`");
+        self.copy(&installed, &package);
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {

@@ -62,6 +62,11 @@ impl FileSet {
         }
     }
 
+    /// Takes a file out. That changes the others' ids, so the snapshot must have none open.
+    pub fn remove(&mut self, guest: &str) {
+        self.bytes -= self.files.remove(guest).map_or(0, |file| file.contents.len() as u64);
+    }
+
     /// The paths and contents of the files that are not hollow.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
         let whole = self.files.iter().filter(|(_, file)| !file.hollow);

@@ -175,14 +175,17 @@ fn record_use(guest: &mut Guest, file: u32) -> Result<()> {
     if guest.data().files.is_build_only(file) { record(guest, EffectKind::File) } else { Ok(()) }
 }
 
-/// Notes an effect, once for each kind and file being loaded.
+/// Notes an effect, once for each kind, step and file being loaded.
 fn record(guest: &mut Guest, kind: EffectKind) -> Result<()> {
     let reader = guest.get_export(effects::FRAME_EXPORT).and_then(Extern::into_func);
     let memory = memory(guest)?;
     let frames = effects::frames(&mut *guest, reader, memory)?;
     let effect = Effect { kind, frames, after_messages: guest.data().messages.len() };
     let effects = &mut guest.data_mut().effects;
-    if !effects.iter().rev().any(|seen| seen.kind == kind && seen.loading() == effect.loading()) {
+    if !effects.iter().rev().any(|seen| {
+        (seen.kind, seen.after_messages, seen.loading())
+            == (kind, effect.after_messages, effect.loading())
+    }) {
         effects.push(effect);
     }
     Ok(())

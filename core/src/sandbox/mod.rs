@@ -162,22 +162,17 @@ impl Sandbox {
         )
     }
 
-    /// The sentence for code that was refused memory, if any was.
-    pub fn out_of_memory(&self) -> Option<String> {
-        let limit = &self.store.data().limit;
-        let size = format_memory(limit.max);
-        limit
-            .refused
-            .then(|| format!("ran out of memory at build time; raise --max-memory above {size}"))
+    /// The sentence for code that ran past `--max-memory`.
+    pub fn out_of_memory(&self) -> String {
+        let size = format_memory(self.store.data().limit.max);
+        format!("ran out of memory at build time; raise --max-memory above {size}")
     }
 
     fn explain(&mut self, error: wasmtime::Error) -> anyhow::Error {
         let cause = match (error.downcast_ref(), error.downcast_ref::<Trap>()) {
             (Some(Stop::Exit(status)), _) => format!("exited with status {status} at build time"),
             (Some(Stop::OutOfTime), _) => self.out_of_time(),
-            (Some(Stop::OutOfMemory), _) => {
-                self.out_of_memory().unwrap_or("ran out of memory".into())
-            }
+            (Some(Stop::OutOfMemory), _) => self.out_of_memory(),
             (None, Some(trap)) => format!("the engine crashed at build time: {trap}"),
             (None, None) => error.root_cause().to_string(),
         };

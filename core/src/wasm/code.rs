@@ -94,13 +94,10 @@ impl Code {
     }
 
     /// The types of its locals, parameters aside.
-    pub fn locals(&self) -> Result<Vec<ValType>> {
-        let mut locals = Vec::new();
-        for group in body(&self.bytes).get_locals_reader()? {
-            let (count, ty) = group?;
-            locals.extend(std::iter::repeat_n(ValType::try_from(ty)?, count as usize));
-        }
-        Ok(locals)
+    pub fn locals(&self) -> Vec<ValType> {
+        let groups = body(&self.bytes).get_locals_reader().into_iter().flatten().flatten();
+        let groups = groups.filter_map(|(count, ty)| Some((count, ValType::try_from(ty).ok()?)));
+        groups.flat_map(|(count, ty)| std::iter::repeat_n(ty, count as usize)).collect()
     }
 
     /// Its instructions.

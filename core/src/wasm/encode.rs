@@ -1,5 +1,7 @@
 //! Writes a [`Module`] as a binary, without the functions that nothing reaches.
 
+use std::cmp::Reverse;
+
 use wasm_encoder::{
     CodeSection, ConstExpr, CustomSection, DataCountSection, DataSection, ElementSection, Elements,
     EntityType, ExportKind, ExportSection, FunctionSection, GlobalSection, GlobalType,
@@ -14,7 +16,15 @@ impl Module {
     pub fn encode(&self, with_names: bool) -> Vec<u8> {
         let live = self.live();
         let mut order: Vec<_> = self.iter().filter(|(id, _)| live[*id as usize]).collect();
-        order.sort_by_key(|(_, function)| function.code().is_some());
+        // Imports must come first. After them, the most called get the shortest indices.
+        let mut calls = vec![0u32; self.functions.len()];
+        order
+            .iter()
+            .flat_map(|(_, function)| function.callees())
+            .for_each(|id| calls[id as usize] += 1);
+        order.sort_by_key(|(id, function)| {
+            (function.code().is_some(), Reverse(calls[*id as usize]))
+        });
         let mut indices = vec![0; self.functions.len()];
         for (index, (id, _)) in (0..).zip(&order) {
             indices[*id as usize] = index;

@@ -7,7 +7,7 @@ use std::ops::Range;
 const MAX_SEGMENTS: usize = 9_999;
 
 /// What a segment costs beside its bytes, so shorter runs of zeros are cheaper to write out.
-const SEGMENT_OVERHEAD: usize = 9;
+const SEGMENT_OVERHEAD: usize = 7;
 
 /// wasmtime maps an image that spans less than this, or that is more than half data. It copies any
 /// other image at every start.

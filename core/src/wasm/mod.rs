@@ -4,15 +4,18 @@
 //! [`Module::encode`] drops the unreachable ones and renumbers the rest. That makes a whole edit of
 //! a 12 MB interpreter several times quicker than a round trip through an instruction tree.
 
+mod call_graph;
 mod code;
 mod decode;
 mod encode;
+mod frames;
 mod glue;
 mod layout;
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
+pub use call_graph::CallGraph;
 pub use code::{Code, Editor};
 pub use decode::function_names;
 pub use glue::Glue;

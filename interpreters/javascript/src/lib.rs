@@ -1,1 +1,66 @@
-//! x
+//! QuickJS-NG as an interpreter for [`ruvy_core`].
+//!
+//! ```
+//! use ruvy_core::{BuildOptions, RunOptions};
+//!
+//! # let directory = tempfile::tempdir()?;
+//! # let script = directory.path().join("app.js");
+//! std::fs::write(&script, "console.log({ sum: 1 + 2 })")?;
+//! let wasm = ruvy_core::build(&ruvy_javascript::JavaScript, &BuildOptions::new(script), &|_event| ())?;
+//!
+//! let mut options = RunOptions::default();
+//! options.stdin = Some(Vec::new());
+//! assert_eq!(ruvy_core::run(&wasm, &options, &|_event| ())?.stdout, b"{ sum: 3 }\n");
+//! # anyhow::Ok(())
+//! ```
+
+mod adapt;
+mod graph;
+mod load;
+mod order;
+mod resolve;
+mod syntax;
+
+use anyhow::{Result, ensure};
+use ruvy_core::kit::{Context, Loaded, Module};
+use ruvy_core::{BuildOptions, Interpreter, Language, Stdlib};
+
+/// The JavaScript interpreter.
+#[derive(Debug, Clone, Copy)]
+pub struct JavaScript;
+
+static LANGUAGE: Language = Language {
+    name: "javascript",
+    extensions: &["js", "mjs"],
+    engine: "QuickJS-NG 0.18.0",
+    notices: include_str!(concat!(env!("OUT_DIR"), "/notices.txt")),
+};
+
+/// Where the preludes are in a module.
+const BOOT_DIRECTORY: &str = "/ruvy/boot";
+
+impl Interpreter for JavaScript {
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
+    }
+
+    fn check(&self, options: &BuildOptions) -> Result<()> {
+        for (flag, given) in [
+            ("-I", !options.library_dirs.is_empty()),
+            ("--gemfile", options.gemfile.is_some()),
+            ("--stdlib", options.stdlib != Stdlib::Auto),
+            ("--unicode-only", options.unicode_only),
+        ] {
+            ensure!(!given, "{flag} is for Ruby, and means nothing for JavaScript");
+        }
+        Ok(())
+    }
+
+    fn adapt(&self) -> Result<Module> {
+        adapt::adapt()
+    }
+
+    fn load(&self, context: &Context) -> Result<Loaded> {
+        load::load(context)
+    }
+}

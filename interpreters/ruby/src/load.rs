@@ -124,13 +124,9 @@ fn boot_files(context: &Context, reach: &Reach, early: usize) -> Result<FileSet>
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
     let (bundled, installed): (Vec<_>, Vec<_>) =
         reach.bundle.gems.iter().filter(|gem| gem.reached).partition(|gem| gem.is_bundled());
-    for directory in
-        reach.library_dirs.iter().chain(installed.iter().flat_map(|gem| &gem.load_paths)).rev()
-    {
-        plan.push("prepend_path", directory, "");
-    }
-    for directory in bundled.iter().flat_map(|gem| &gem.load_paths) {
-        plan.push("append_path", directory, "");
+    let gem_paths = installed.iter().chain(&bundled).flat_map(|gem| &gem.load_paths);
+    for directory in reach.library_dirs.iter().chain(gem_paths).rev() {
+        plan.push("path", directory, "");
     }
     if files.get(&format!("{SITE_DIRECTORY}/rubygems.rb")).is_some() {
         files.add(&format!("{BOOT_DIRECTORY}/gems"), reach.bundle.records().bytes())?;

@@ -42,10 +42,7 @@ module Ruvy
     end
 
     #: (String, String) -> void
-    def on_prepend_path(directory, _) = $LOAD_PATH.unshift(directory)
-
-    #: (String, String) -> void
-    def on_append_path(directory, _) = $LOAD_PATH.push(directory)
+    def on_path(directory, _) = $LOAD_PATH.unshift(directory)
 
     #: (String, String) -> void
     def on_require(name, _) = require(name)

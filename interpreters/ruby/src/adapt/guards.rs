@@ -7,22 +7,22 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{Body, Code, FunctionId, Module};
+use ruvy_core::kit::{Body, CallGraph, Code, FunctionId, Module};
 use wasm_encoder::{BlockType, FuncType, InstructionSink, MemArg, ValType};
 use wasmparser::Operator;
 
-use super::call_graph::CallGraph;
-use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE, saved_size};
+use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE};
 
 /// Of wasmtime's 512 KiB, a segment may take this much.
 pub const MOST_ROOM: u32 = 320 << 10;
 
 /// Code that cannot spill may go this far past a segment's end. The remaining 128 KiB are for calls
-/// that reach no guard, for errors in [`frame_size`], and for the host.
+/// that reach no guard, for errors in the frame sizes, and for the host.
 const OVERDRAFT: i32 = 64 << 10;
 
-/// A return address, a frame pointer and the saved registers.
-const FRAME_OVERHEAD: u32 = 56;
+/// The most stack between two guards. A guard charges for the longest way to the next, so a higher
+/// figure means fewer guards, and segments that end sooner.
+const MOST_UNCOUNTED: u32 = 1536;
 
 /// Almost every function reaches the VM through one of these, and none is on a hot path. Guarding
 /// them first spares the hot ones.
@@ -71,7 +71,9 @@ pub fn install(
     let recursive = plain_recursion(module, &is_plain);
     let first = [funnels, recursive.iter().copied().collect()].concat();
     let cut = graph.cut_cycles(&first, |id| can_unwind[id as usize])?;
-    let charges = graph.charges(cut, |id| can_unwind[id as usize], |id| frame_size(module, id));
+    let vm_loop = module.id("vm_exec_core")?;
+    let frame_size = |id| module.frame_size(id, vm_loop);
+    let charges = graph.charges(cut, MOST_UNCOUNTED, |id| can_unwind[id as usize], frame_size);
 
     pass_jumps_up(module, &graph, &recursive, &is_plain)?;
     let mut spills = HashMap::new();
@@ -89,17 +91,6 @@ pub fn install(
         guard(module, id, charge as i32, spill)?;
     }
     Ok(())
-}
-
-/// A bound on a function's native frame: 8 bytes for each local, which is also twice what
-/// `unwind.wat` must park, and the compiler's own spills, which grow with the code. Checked against
-/// Cranelift's x86-64 prologues, the worst that can recurse is 1.3 times this, and the median 0.5.
-fn frame_size(module: &Module, id: FunctionId) -> u32 {
-    let function = module.function(id);
-    let Ok(saved) = saved_size(module, id) else { return 0 };
-    // The VM loop is on every path, and for all its size keeps little live.
-    let code_for_each_byte = if function.name == "vm_exec_core" { 64 } else { 8 };
-    FRAME_OVERHEAD + 2 * saved + function.code().map_or(0, Code::size) as u32 / code_for_each_byte
 }
 
 /// The functions that recurse although Asyncify left them alone, such as Onigmo's tree walks.
@@ -159,7 +150,7 @@ fn guard(module: &mut Module, id: FunctionId, charge: i32, spill: FunctionId) ->
         (module.global("room")?, module.global("floor")?, module.id("must_spill")?);
     let parameters = module.signature(id).params().len() as u32;
     let slot = module.add_slot(id) as i32;
-    count_frame(module, id, charge, |code| {
+    module.count_frame(id, room, charge, |code| {
         code.global_get(room).global_get(STACK_POINTER).global_get(floor).i32_sub().i32_or();
         code.i32_const(0).i32_lt_s().if_(BlockType::Empty).call(must_spill).if_(BlockType::Empty);
         (0..parameters).for_each(|index| _ = code.local_get(index));
@@ -170,48 +161,12 @@ fn guard(module: &mut Module, id: FunctionId, charge: i32, spill: FunctionId) ->
 fn guard_plain(module: &mut Module, id: FunctionId, charge: i32) -> Result<()> {
     let (room, overflow) = (module.global("room")?, module.id("overflow_in_place")?);
     let result = module.signature(id).results().first().copied();
-    count_frame(module, id, charge, |code| {
+    module.count_frame(id, room, charge, |code| {
         code.global_get(room).i32_const(-OVERDRAFT).i32_lt_s().if_(BlockType::Empty);
         code.call(overflow).if_(BlockType::Empty);
         zero(code, result);
         code.br(2).end().end();
     })
-}
-
-/// Puts `check` and then the function's body in a block, with the charge taken around it.
-fn count_frame(
-    module: &mut Module,
-    id: FunctionId,
-    charge: i32,
-    check: impl FnOnce(&mut InstructionSink),
-) -> Result<()> {
-    let room = module.global("room")?;
-    let result = module
-        .signature(id)
-        .results()
-        .first()
-        .map_or(BlockType::Empty, |ty| BlockType::Result(*ty));
-    let code = module.code(id)?.edit(
-        |code| {
-            check(code.global_get(room).i32_const(charge).i32_sub().global_set(room).block(result))
-        },
-        |operator, editor| match (operator, editor.depth) {
-            (Operator::Return, depth) => _ = editor.emit().br(depth),
-            (Operator::End, 0) => {
-                editor
-                    .emit()
-                    .end()
-                    .global_get(room)
-                    .i32_const(charge)
-                    .i32_add()
-                    .global_set(room)
-                    .end();
-            }
-            _ => editor.keep(),
-        },
-    )?;
-    module.set_code(id, code);
-    Ok(())
 }
 
 /// Adds the function through which guards of one type spill, and the runner that then calls them.

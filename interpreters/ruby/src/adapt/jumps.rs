@@ -9,7 +9,7 @@ use ruvy_core::kit::{Body, Code, FunctionId, Module};
 use wasm_encoder::BlockType;
 use wasmparser::Operator::{Call, GlobalSet, I32Const};
 
-use super::{STACK_POINTER, STATE, saved_size};
+use super::{STACK_POINTER, STATE};
 
 /// `sizeof(rb_wasm_jmp_buf)`.
 const ENGINE_BUFFER_SIZE: i32 = 24_600;
@@ -42,7 +42,7 @@ pub fn localize(module: &mut Module) -> Result<Vec<(FunctionId, FunctionId)>> {
             continue;
         }
         ensure!(
-            saved_size(module, id)? <= LOCALS_SIZE,
+            module.locals_size(id) <= LOCALS_SIZE,
             "the locals of `{name}` overflow a jump buffer"
         );
         module.redirect(id, "_rb_wasm_setjmp", "setjmp")?;

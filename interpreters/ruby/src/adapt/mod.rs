@@ -1,6 +1,5 @@
 //! Turns ruby.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
-mod call_graph;
 mod files;
 mod guards;
 mod jumps;
@@ -9,8 +8,7 @@ pub mod pattern;
 
 use anyhow::{Result, ensure};
 use pattern::expect_numbers;
-use ruvy_core::kit::{FunctionId, Glue, Module};
-use wasm_encoder::ValType;
+use ruvy_core::kit::{Glue, Module};
 use wasmparser::Operator;
 
 use crate::assets;
@@ -116,11 +114,4 @@ fn drop_javascript_bridge(module: &mut Module) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The most bytes that Asyncify can push for a function: its parameters, its locals and a call index.
-fn saved_size(module: &Module, id: FunctionId) -> Result<u32> {
-    let locals = module.code(id)?.locals()?;
-    let size = |ty: &ValType| if matches!(ty, ValType::I32 | ValType::F32) { 4 } else { 8 };
-    Ok(4 + module.signature(id).params().iter().chain(&locals).map(size).sum::<u32>())
 }

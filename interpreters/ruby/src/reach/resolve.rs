@@ -97,7 +97,7 @@ impl Search<'_> {
         let current =
             Vec::from_iter((need.fact.kind == FactKind::Load).then(|| PROJECT_ROOT.into()));
         let own = [self.added_dirs.clone(), self.reach.library_dirs.clone()].concat();
-        [own, load_paths(installed), standard, load_paths(bundled), current].concat()
+        [own, load_paths(installed), load_paths(bundled), standard, current].concat()
     }
 
     fn resolve_pattern(&mut self, need: &Need) -> Result<bool> {

@@ -68,7 +68,7 @@ class BigDecimal
       next self if value.infinite?
 
       dividend, divisor, power = align(value)
-      BigDecimal.compose(dividend.remainder(divisor), power)
+      BigDecimal.compose(dividend.remainder(divisor), power, @sign)
     end
   end
 
@@ -143,9 +143,10 @@ class BigDecimal
   def special_quotient(other, direction)
     return BigDecimal.special(other.infinite? ? 0 : direction) if infinite?
     return BigDecimal.special(0) if direction.zero? || (zero? && other.zero?)
-    raise ZeroDivisionError, "divided by 0" if other.zero?
+    return BigDecimal.compose(0, 0, direction) unless other.zero?
+    raise ZeroDivisionError, "divided by 0" if BigDecimal.mode(EXCEPTION_ALL).anybits?(EXCEPTION_ZERODIVIDE)
 
-    BigDecimal.compose(0, 0, direction)
+    BigDecimal.special(direction)
   end
 
   #: (BigDecimal) -> [BigDecimal, BigDecimal]

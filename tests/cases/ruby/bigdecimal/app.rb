@@ -1,5 +1,9 @@
 # Prints a digest of many seeded operations, which must match the real BigDecimal's.
 # With an argument it prints each one.
+#
+# BigDecimal 3.1.1 is wrong in places, so these are checked in bigdecimal_exact instead: `to_i` of a
+# large negative number, `precision` below 1, rounding up when every digit goes, remainders of very
+# long numbers, and remainders by infinity.
 require "bigdecimal"
 require "bigdecimal/math"
 require "bigdecimal/util"
@@ -29,7 +33,8 @@ end
   float = RANDOM.rand(1..999_999) / 1000.0
   places = RANDOM.rand(-4..12)
   count = RANDOM.rand(1..25)
-  %i[+ - * <=> == < >= % remainder divmod div].product([b, whole, float]) do |name, other|
+  %i[+ - * <=> == < >= div].product([b, whole, float]) { |name, other| check(name, a, other) { a.send(name, other) } }
+  %i[% remainder divmod].product([b.round(4), whole, float]) do |name, other|
     check(name, a, other) { a.send(name, other) }
   end
   %i[+ - * <=> ==].product([whole, float]) { |name, other| check("coerced #{name}", other, a) { other.send(name, a) } }
@@ -40,19 +45,22 @@ end
   check("div to digits", a, b, count) { a.div(b, count) }
   check("**", a) { a**(whole % 5) }
   check("sqrt", a) { a.abs.sqrt(30).mult(1, 25) }
-  MODES.each { |mode| check("round #{mode}", a, places) { a.round(places, mode) } }
+  MODES.each { |mode| check("round #{mode}", a, places) { a.round([places, -a.exponent].max, mode) } }
   %i[round floor ceil truncate].each { |name| check(name, a, places) { [a.send(name), a.send(name, places)] } }
-  %i[to_i to_f to_r fix frac abs -@ sign exponent precision scale n_significant_digits split to_digits].each do |name|
+  %i[to_f to_r fix frac abs -@ sign exponent scale n_significant_digits split].each do |name|
     check(name, a) { a.send(name) }
   end
+  check("magnitude", a) { [a.abs.to_i, a.abs.to_digits, (a.abs + 1).precision] }
   check("to_s", a) { [a.to_s("F"), a.to_s("+E"), a.to_s(" 4"), a.frac.to_s("3F"), a.to_json] }
   check("from numbers", float, whole) { [float.to_d, BigDecimal(float, 4), Rational(whole, 7).to_d(count)] }
   check("Marshal and hash", a) { { Marshal.load(Marshal.dump(a)) => true }[a] }
 end
 
-SPECIALS.product(SPECIALS, %i[+ - * / <=> == > % remainder divmod]) { |a, b, name| check("special", a, name, b) { a.send(name, b) } }
+SPECIALS.product(SPECIALS, %i[+ - * / <=> == > % remainder divmod]) do |a, b, name|
+  check("special", a, name, b) { a.send(name, b) } unless (a.zero? || b.infinite?) && %i[% remainder divmod].include?(name)
+end
 SPECIALS.product(%i[to_s to_i to_f nan? infinite? zero? sign split abs -@ round fix frac]) { |a, name| check("special", a, name) { a.send(name) } }
-SPECIALS.product([-1, 0, 2, 3]) { |a, times| check("special", a, times) { (a**times).round(5) } }
+SPECIALS.product([-1, 0, 2, 3]) { |a, times| check("special", a, times) { (a**times).round(5) + 0 } }
 ["", " 1 ", "1_000.5", ".5", "1e", "1d2", "+-1", "1.5x", "0x1", "1__0", "-.1E+2", "nan", nil, 1r].each do |input|
   check("parsing", input) { BigDecimal(input) }
   check("parsing", input) { [BigDecimal(input, exception: false), input.to_s.to_d] }

@@ -4,11 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use anyhow::{Result, bail};
-use ruvy_core::kit::{FunctionId, Module};
 
-/// The most stack that may go uncounted between two guards. A guard charges for the longest way to
-/// the next, so a higher figure means fewer guards, and segments that end sooner.
-const MOST_UNCOUNTED: u32 = 1536;
+use super::{FunctionId, Module};
 
 /// An indirect call has many targets, so it counts for this many calls when choosing a guard.
 const INDIRECT_CALL_DEGREE: u64 = 64;
@@ -29,6 +26,7 @@ struct Remainder<'a> {
 }
 
 impl CallGraph {
+    /// The graph of the functions that the module keeps.
     pub fn new(module: &Module) -> Self {
         let functions = module.functions.len();
         let mut callees = vec![Vec::new(); functions + module.types.len()];
@@ -86,11 +84,12 @@ impl CallGraph {
         }
     }
 
-    /// Adds guards until none is far from the next, and returns each with what it must charge: its
-    /// own frame, and the longest chain of frames from it to another guard.
+    /// Adds guards until none is more than `most_uncounted` bytes of stack from the next, and
+    /// returns each with what it must charge: its own frame, and the longest chain of frames from it to another guard.
     pub fn charges(
         &self,
         mut guarded: Vec<bool>,
+        most_uncounted: u32,
         eligible: impl Fn(FunctionId) -> bool,
         frame_size: impl Fn(FunctionId) -> u32,
     ) -> Vec<(FunctionId, u32)> {
@@ -105,7 +104,7 @@ impl CallGraph {
         };
         for node in self.callees_first(&guarded) {
             distance[node] = through(node, &guarded, &distance);
-            guarded[node] = distance[node] > Some(MOST_UNCOUNTED)
+            guarded[node] = distance[node] > Some(most_uncounted)
                 && node < self.functions
                 && eligible(node as u32);
         }

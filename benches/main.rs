@@ -1,0 +1,39 @@
+//! Ruvy beside its baselines. docs/benchmarks.md gives the method and the results.
+//!
+//! `cargo bench` runs every group and prints their tables; `cargo bench -- throughput` runs one.
+
+mod building;
+mod chart;
+mod contenders;
+mod hosting;
+mod startup;
+#[path = "../tests/support/mod.rs"]
+mod support;
+mod throughput;
+mod timing;
+
+use contenders::Arena;
+use timing::Timer;
+
+type Group = fn(&Arena, &mut Timer) -> String;
+
+const GROUPS: [(&str, Group); 6] = [
+    ("startup", startup::ruby),
+    ("javascript", startup::javascript),
+    ("throughput", throughput::run),
+    ("hosting", hosting::run),
+    ("size", building::size),
+    ("building", building::time),
+];
+
+fn main() {
+    let wanted: Vec<_> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let (arena, mut timer) = (Arena::new(), Timer::new());
+    let groups = GROUPS
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name));
+    let tables: Vec<_> =
+        groups.map(|(name, group)| format!("## {name}\n\n{}", group(&arena, &mut timer))).collect();
+    println!("\n{}", tables.join("\n"));
+}

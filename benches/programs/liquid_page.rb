@@ -1,0 +1,10 @@
+require "json"
+require "liquid"
+
+TEMPLATE = <<~LIQUID.freeze
+  Hello {{ name | capitalize }}!
+  {% for item in items %}{{ item.title }}: {{ item.price | times: 1.1 | round: 2 }}
+  {% endfor %}
+LIQUID
+
+puts Liquid::Template.parse(TEMPLATE).render!(JSON.parse($stdin.read))

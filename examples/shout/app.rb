@@ -1,0 +1,3 @@
+# frozen_string_literal: true
+
+puts Shouter.new.shout($stdin.read)

@@ -1,0 +1,207 @@
+//! Finds every module that a program imports.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use ruvy_core::Event;
+use ruvy_core::kit::{Context, FileSet, Project, Source, read_source};
+
+use crate::BOOT_DIRECTORY;
+use crate::resolve::{Resolvers, Target};
+use crate::syntax::{self, Syntax};
+
+pub struct Node {
+    pub syntax: Syntax,
+    /// The module that each specifier names.
+    pub targets: BTreeMap<String, String>,
+    /// Whether it is the project's own, and not a package's or Ruvy's.
+    pub is_own: bool,
+}
+
+pub struct Graph {
+    pub project: Project,
+    pub files: FileSet,
+    /// By path in the module.
+    pub nodes: BTreeMap<String, Node>,
+    /// The modules of `--require`.
+    pub required: Vec<String>,
+    resolvers: Resolvers,
+    unvisited: Vec<Source>,
+}
+
+impl Graph {
+    pub fn read(context: &Context) -> Result<Self> {
+        let project = context.project;
+        let mut graph = Self {
+            project: project.clone(),
+            files: project.included_files()?,
+            nodes: BTreeMap::new(),
+            required: Vec::new(),
+            resolvers: Resolvers::new(),
+            unvisited: Vec::new(),
+        };
+        for (name, source) in ruvy_preludes::JAVASCRIPT {
+            graph.files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes())?;
+        }
+        for source in [&project.entry].into_iter().chain(&project.preloads) {
+            graph.add(source.clone(), true)?;
+        }
+        for name in &context.options.requires {
+            let target = graph
+                .follow(&project.entry.host, name)
+                .with_context(|| format!("cannot load `{name}`"))?;
+            graph.required.push(target);
+        }
+        while let Some(source) = graph.unvisited.pop() {
+            graph.visit(context, &source)?;
+        }
+        graph.check_names()?;
+        Ok(graph)
+    }
+
+    /// The names that a module exports, or `None` if they are not all known.
+    pub fn exports(&self, path: &str) -> Option<BTreeSet<&str>> {
+        let (mut names, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![path]);
+        while let Some(next) = pending.pop() {
+            let node = self.nodes.get(next).filter(|node| node.syntax.is_complete)?;
+            if seen.insert(next) {
+                names.extend(
+                    node.syntax
+                        .exports
+                        .iter()
+                        .map(String::as_str)
+                        .filter(|name| next == path || *name != "default"),
+                );
+                pending.extend(
+                    node.syntax
+                        .star_exports
+                        .iter()
+                        .map(|specifier| node.targets[specifier].as_str()),
+                );
+            }
+        }
+        Some(names)
+    }
+
+    fn visit(&mut self, context: &Context, source: &Source) -> Result<()> {
+        let node = &self.nodes[&source.guest];
+        let warn = |line, problem: &str| {
+            context.report(Event::Warning(
+                &context.project.localize(&format!("{}:{line}: {problem}", source.guest)),
+            ));
+        };
+        for line in node.syntax.computed_imports.iter().filter(|_| node.is_own) {
+            warn(
+                *line,
+                "cannot tell what this imports; it can only reach modules that are also imported by name",
+            );
+        }
+        let imports: Vec<_> = node
+            .syntax
+            .imports
+            .iter()
+            .map(|i| (i.specifier.clone(), i.line, i.is_dynamic))
+            .collect();
+        let (is_own, mut targets) = (node.is_own, BTreeMap::new());
+        for (specifier, line, is_dynamic) in imports {
+            match self.follow(&source.host, &specifier) {
+                Ok(target) => _ = targets.insert(specifier, target),
+                // Packages probe with import() for what they can do without.
+                Err(_) if is_dynamic && !is_own => {}
+                Err(error) => bail!(self.project.localize(&format!(
+                    "{}:{line}: cannot import `{specifier}`: {error:#}",
+                    source.guest
+                ))),
+            }
+        }
+        self.nodes.entry(source.guest.clone()).and_modify(|node| node.targets = targets);
+        Ok(())
+    }
+
+    /// Resolves a specifier, adds its module, and returns that module's path.
+    fn follow(&mut self, importer: &Path, specifier: &str) -> Result<String> {
+        let host = match self.resolvers.resolve(&importer.with_file_name(""), specifier)? {
+            Target::File(host) => host,
+            Target::BuiltIn(name) => {
+                let path = format!("{BOOT_DIRECTORY}/{name}.js");
+                let syntax = syntax::read(&String::from_utf8_lossy(
+                    self.files.get(&path).unwrap_or_default(),
+                ))?;
+                let syntax = Syntax { imports: Vec::new(), ..syntax };
+                self.nodes
+                    .insert(path.clone(), Node { syntax, targets: BTreeMap::new(), is_own: false });
+                return Ok(path);
+            }
+        };
+        let is_own = !host
+            .strip_prefix(self.project.entry.host.with_file_name(""))
+            .unwrap_or(&host)
+            .iter()
+            .any(|part| part == "node_modules");
+        let source = self.project.mount(&host)?;
+        self.add(source, is_own)
+    }
+
+    fn add(&mut self, source: Source, is_own: bool) -> Result<String> {
+        let extension = source.host.extension().unwrap_or_default();
+        // A JSON module has a path of its own, so that the file itself can be embedded too.
+        let path =
+            if extension == "json" { format!("{}.js", source.guest) } else { source.guest.clone() };
+        if self.nodes.contains_key(&path) {
+            return Ok(path);
+        }
+        self.files.add_source(&Source { host: source.host.clone(), guest: path.clone() })?;
+        let bytes = read_source(&source.host)?;
+        let text = String::from_utf8_lossy(&bytes);
+        let mut text = text.trim_start_matches('\u{feff}').to_owned();
+        if let Err(error) = str::from_utf8(&bytes) {
+            let line =
+                1 + bytes[..error.valid_up_to()].iter().filter(|byte| **byte == b'\n').count();
+            bail!(self.project.localize(&format!(
+                "{}:{line}: this is not UTF-8; save the file as UTF-8",
+                source.guest
+            )));
+        }
+        if extension == "json" {
+            serde_json::from_str::<serde::de::IgnoredAny>(&text)
+                .map_err(|error| anyhow!("it is not JSON: {error}"))?;
+            text = format!("export default JSON.parse({});", serde_json::to_string(&text)?);
+        }
+        let syntax = syntax::read(&text)?;
+        let uses_require = ["module.exports", "exports.", "exports[", "require("]
+            .iter()
+            .any(|word| text.contains(word));
+        let is_common_js = extension == "cjs"
+            || (!is_own && extension != "mjs" && !syntax.is_module && uses_require);
+        ensure!(
+            !is_common_js,
+            "it is CommonJS, and Ruvy takes ES modules; use the package's ES build, or convert it with a bundler"
+        );
+        self.files.add(&path, text.as_bytes())?;
+        self.nodes.insert(path.clone(), Node { syntax, targets: BTreeMap::new(), is_own });
+        self.unvisited.push(Source { host: source.host, guest: path.clone() });
+        Ok(path)
+    }
+
+    /// The engine would only find a missing export when it links, which may be at run time.
+    fn check_names(&self) -> Result<()> {
+        for (path, node) in &self.nodes {
+            for import in node.syntax.imports.iter().filter(|import| !import.names.is_empty()) {
+                let Some(exports) = self.exports(&node.targets[&import.specifier]) else {
+                    continue;
+                };
+                if let Some(name) =
+                    import.names.iter().find(|name| !exports.contains(name.as_str()))
+                {
+                    let message = format!(
+                        "{path}:{}: `{}` does not export `{name}`",
+                        import.line, import.specifier
+                    );
+                    bail!(self.project.localize(&message));
+                }
+            }
+        }
+        Ok(())
+    }
+}

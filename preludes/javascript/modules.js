@@ -1,0 +1,65 @@
+// The program's modules. The build has resolved their imports, and all are compiled at boot.
+
+import { dirname, resolvePath } from "./paths.js";
+import { forgetRejections } from "./loop.js";
+import { Hook, bind, compile, evaluate, importMeta } from "./native.js";
+
+/** @typedef {import("./native.js").Compiled} Compiled */
+
+// JS_Eval's flags.
+const MODULE = 1;
+const COMPILE_ONLY = 32;
+
+const LINKER = "/ruvy/boot/link.js";
+
+/** @type {Map<string, Compiled>} */
+const compiled = new Map();
+/** @type {Record<string, Record<string, string>>} */
+let imports = {};
+let entryPath = "";
+
+/**
+ * @param {typeof imports} table For each module, the module that each specifier names.
+ * @param {string} entry
+ */
+export function setImports(table, entry) {
+  imports = table;
+  entryPath = entry;
+  bind(Hook.compiled, remember);
+}
+
+/** @param {string} path */
+export function compileModule(path) {
+  return compiled.get(path) ?? remember(path, compile(path, MODULE | COMPILE_ONLY));
+}
+
+/** Links the entry to its imports without running any of them, as load.rs explains. */
+export function linkEntry() {
+  evaluate(compileModule(LINKER));
+  forgetRejections();
+}
+
+/** @param {string} path */
+export function compileScript(path) {
+  return compile(path, COMPILE_ONLY);
+}
+
+/**
+ * @param {string} path
+ * @param {Compiled} module
+ */
+function remember(path, module) {
+  compiled.set(path, module);
+  const url = `file://${encodeURI(path).replace(/[#?]/g, encodeURIComponent)}`;
+  Object.assign(importMeta(module), { url, filename: path, dirname: dirname(path), main: path === entryPath });
+  return module;
+}
+
+bind(Hook.resolve, (/** @type {string} */ importer, /** @type {string} */ specifier) => {
+  if (Object.hasOwn(imports[importer] ?? {}, specifier)) return imports[importer][specifier];
+  const path = resolvePath(dirname(importer), specifier);
+  if (importer === LINKER) return path;
+  if (/^\.{0,2}\//.test(specifier) && compiled.has(path)) return path;
+  const error = new Error(`Cannot find module '${specifier}': only modules imported by a literal name are built in`);
+  throw Object.assign(error, { code: "ERR_MODULE_NOT_FOUND" });
+});

@@ -1,0 +1,3 @@
+export function fail() {
+  throw Object.assign(new Error("outer", { cause: new RangeError("inner") }), { code: 7 });
+}

@@ -1,0 +1,2 @@
+console.log("after config");
+export const afterConfig = true;

@@ -1,0 +1,2 @@
+console.log("lazy loaded");
+export default "lazy";

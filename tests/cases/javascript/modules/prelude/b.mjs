@@ -1,0 +1,3 @@
+import { table } from "../table.js";
+
+globalThis.fromModule = table.length;
