@@ -3,14 +3,17 @@ require "json"
 require "liquid"
 
 OBJECTS = Array.new(1000) { |id| { "id" => id, "name" => "item #{id}", "tags" => %w[a b], "price" => id * 0.5 } }.freeze
-SMALL = { a: 1, b: 2, c: 3 }.freeze
+# Not frozen, as few hashes are: Ruby walks a frozen one without a setjmp.
+SMALL = { a: 1, b: 2, c: 3 } # rubocop:disable Style/MutableConstant
 NESTED = { list: [1, [2, { deep: [3, "four"] }]], map: { a: { b: [nil, 5.5] } } }.freeze
-PAGE = Liquid::Template.parse("{% for o in all %}{% if o.id > 5 %}{{ o.name | upcase }} {{ o.id | plus: 1 }}{% endif %}{% endfor %}")
+PAGE = Liquid::Template.parse(
+  "{% for o in all %}{% if o.id > 5 %}{{ o.name | upcase }} {{ o.id | plus: 1 }}{% endif %}{% endfor %}"
+)
 
 # Fifty instance variables, and a method that reads them all.
 class Wide
   NAMES = Array.new(50) { |n| "@v#{n}" }.freeze
-  class_eval("def initialize = (#{NAMES.join(" = ")} = 1); def sum = #{NAMES.join(" + ")}", __FILE__, __LINE__) # rubocop:disable Style/DocumentDynamicEvalDefinition
+  class_eval("def initialize = (#{NAMES.join(" = ")} = 1); def sum = #{NAMES.join(" + ")}", __FILE__, __LINE__)
 end
 
 def fib(number) = number < 2 ? number : fib(number - 1) + fib(number - 2)

@@ -11,7 +11,7 @@ export const crypto = {
    * @param {T} array
    */
   getRandomValues(array) {
-    if (!ArrayBuffer.isView(array) || !/Int|Uint/.test(Reflect.get(array, Symbol.toStringTag))) {
+    if (!ArrayBuffer.isView(array) || !/Int|Uint/.test(String(Reflect.get(array, Symbol.toStringTag)))) {
       throw new DOMException("The data argument must be an integer-type TypedArray", "TypeMismatchError");
     }
     const bytes = new Uint8Array(Math.min(array.byteLength, MOST_BYTES + 1));

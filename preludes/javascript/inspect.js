@@ -118,7 +118,7 @@ class Inspector {
   /** @param {any} value */
   #object(value) {
     const name = className(value);
-    const isList = Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
+    const isList = Boolean(Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView)));
     const label = this.#label(value);
     const keys = this.#keys(value, isList || value instanceof String, label);
     if (label !== undefined && keys.length === 0) return label;

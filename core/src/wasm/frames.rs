@@ -18,13 +18,13 @@ impl Module {
     }
 
     /// An estimate of a function's native frame: twice its locals, and the compiler's own spills,
-    /// which grow with the code. An interpreter's `main_loop` is large but spills little.
+    /// which grow with the code. An interpreter's main loop is large but spills little.
     ///
     /// Against Cranelift's x86-64 prologues for both engines, the median frame is under half of
     /// this, and the worst that can recurse is a few small ones of up to twice.
-    pub fn frame_size(&self, id: FunctionId, main_loop: FunctionId) -> u32 {
+    pub fn frame_size(&self, id: FunctionId, is_main_loop: bool) -> u32 {
         let code = self.function(id).code().map_or(0, Code::size) as u32;
-        FRAME_OVERHEAD + 2 * self.locals_size(id) + code / if id == main_loop { 1024 } else { 8 }
+        FRAME_OVERHEAD + 2 * self.locals_size(id) + code / if is_main_loop { 1024 } else { 8 }
     }
 
     /// Has a function take `charge` from the global `room` while it runs. `check` comes first, in

@@ -95,7 +95,7 @@ fn count_host_stack(module: &mut Module, engine_functions: FunctionId) -> Result
         module.function(main_loop).callees().chain([main_loop]).filter(|id| is_code(*id)).collect();
     let cut = graph.cut_cycles(&exact, is_code)?;
     let charges =
-        graph.charges(cut, MOST_UNCOUNTED, is_code, |id| module.frame_size(id, main_loop));
+        graph.charges(cut, MOST_UNCOUNTED, is_code, |id| module.frame_size(id, id == main_loop));
 
     let mut checks = 0;
     for id in 0..engine_functions {

@@ -16,7 +16,8 @@ module Ruvy
       Ruvy.say("loaded", *$LOADED_FEATURES)
       # Warm inline caches spare every run the look-ups.
       Ruvy.start(nil)
-      GC.start
+      # An object that survives three collections is old, and a run's minor ones pass over it.
+      3.times { GC.start }
     end
 
     #: (Array[Array[String]]) -> void
@@ -67,7 +68,8 @@ module Ruvy
       return Ruvy.exports << found if found
 
       others = known.empty? ? "none" : known.sort.join(", ")
-      raise MissingExport, "cannot export `#{name}`: #{$PROGRAM_NAME} has no top-level method `#{snake_case}`; it has #{others}"
+      raise MissingExport,
+            "cannot export `#{name}`: #{$PROGRAM_NAME} has no top-level method `#{snake_case}`; it has #{others}"
     end
 
     # The top-level methods that the program's loaded files have defined.
@@ -75,7 +77,8 @@ module Ruvy
     def loaded_methods
       main = TOPLEVEL_BINDING.receiver
       (main.methods + main.private_methods).select do |name|
-        Kernel.instance_method(:method).bind_call(main, name).source_location&.first&.match?(%r{\A/ruvy/(?!boot/|gems/)})
+        path, = Kernel.instance_method(:method).bind_call(main, name).source_location
+        path&.match?(%r{\A/ruvy/(?!boot/|gems/)})
       end
     end
 

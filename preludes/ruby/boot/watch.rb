@@ -42,7 +42,8 @@ module Ruvy
         end
         yield
       ensure
-        redefine(Module, :const_missing, original) if Module.instance_method(:const_missing).source_location&.first == __FILE__
+        still_ours = Module.instance_method(:const_missing).source_location&.first == __FILE__
+        redefine(Module, :const_missing, original) if still_ours
         Object.const_set(:ARGV, argv) unless Object.const_defined?(:ARGV)
       end
 

@@ -33,7 +33,8 @@ module Gem
       raise MissingSpecError, "Could not find '#{name}' in this module; add it to the Gemfile" unless found
 
       find_all_by_name(name, *requirements).first ||
-        raise(MissingSpecVersionError, "Could not find '#{name}' (#{requirements.join(", ")}): this module has #{found.version}")
+        raise(MissingSpecVersionError,
+              "Could not find '#{name}' (#{requirements.join(", ")}): this module has #{found.version}")
     end
 
     #: (String, String, String) -> void

@@ -13,6 +13,7 @@ class UNIXSocket < BasicSocket; end
 class UNIXServer < UNIXSocket; end
 class Addrinfo; end # rubocop:disable Lint/EmptyClass
 
+# Its constants are read as libraries load.
 class Socket < BasicSocket
   class ResolutionError < SocketError; end
 

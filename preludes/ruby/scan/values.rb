@@ -10,7 +10,9 @@ module Ruvy
     UNKNOWN = [ANYTHING].freeze
     MOST_VALUES = 256
     # Methods that give their receiver, or its elements, as far as a path is concerned.
-    TRANSPARENT = %i[freeze to_s to_path dup sort sort_by reverse uniq select reject each to_a cleanpath realpath].freeze
+    TRANSPARENT = %i[
+      freeze to_s to_path dup sort sort_by reverse uniq select reject each to_a cleanpath realpath
+    ].freeze
 
     # Constants are shared, because one file often names the directory that others use.
     @constants = {}

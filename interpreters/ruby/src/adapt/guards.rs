@@ -11,14 +11,14 @@ use ruvy_core::kit::{Body, CallGraph, Code, FunctionId, Module};
 use wasm_encoder::{BlockType, FuncType, InstructionSink, MemArg, ValType};
 use wasmparser::Operator;
 
-use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE};
+use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE, zero};
 
 /// Of wasmtime's 512 KiB, a segment may take this much.
 pub const MOST_ROOM: u32 = 320 << 10;
 
-/// Code that cannot spill may go this far past a segment's end. The remaining 128 KiB are for calls
-/// that reach no guard, for errors in the frame sizes, and for the host.
-const OVERDRAFT: i32 = 64 << 10;
+/// Code that cannot spill may go this far past a segment's end, which can itself move back by a
+/// quarter. The last 64 KiB are for calls that reach no guard, and for errors in the frame sizes.
+const OVERDRAFT: i32 = 128 << 10;
 
 /// The most stack between two guards. A guard charges for the longest way to the next, so a higher
 /// figure means fewer guards, and segments that end sooner.
@@ -46,6 +46,7 @@ pub fn install(
     module: &mut Module,
     engine_functions: usize,
     wrappers: &[(FunctionId, FunctionId)],
+    vm_loop: [FunctionId; 2],
 ) -> Result<()> {
     // Asyncify made the callers of these ready for them to unwind.
     let mut can_unwind: Vec<_> = module
@@ -71,8 +72,7 @@ pub fn install(
     let recursive = plain_recursion(module, &is_plain);
     let first = [funnels, recursive.iter().copied().collect()].concat();
     let cut = graph.cut_cycles(&first, |id| can_unwind[id as usize])?;
-    let vm_loop = module.id("vm_exec_core")?;
-    let frame_size = |id| module.frame_size(id, vm_loop);
+    let frame_size = |id| module.frame_size(id, vm_loop.contains(&id));
     let charges = graph.charges(cut, MOST_UNCOUNTED, |id| can_unwind[id as usize], frame_size);
 
     pass_jumps_up(module, &graph, &recursive, &is_plain)?;
@@ -230,16 +230,6 @@ fn store(code: &mut InstructionSink, ty: ValType, offset: u32) {
         ValType::F32 => code.f32_store(at(offset)),
         ValType::F64 => code.f64_store(at(offset)),
         _ => code.i64_store(at(offset)),
-    };
-}
-
-fn zero(code: &mut InstructionSink, ty: Option<ValType>) {
-    match ty {
-        None => code,
-        Some(ValType::I32) => code.i32_const(0),
-        Some(ValType::F32) => code.f32_const(0.0.into()),
-        Some(ValType::F64) => code.f64_const(0.0.into()),
-        Some(_) => code.i64_const(0),
     };
 }
 

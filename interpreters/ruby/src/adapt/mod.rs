@@ -1,14 +1,18 @@
 //! Turns ruby.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod fast_paths;
 mod files;
 mod guards;
+pub mod heap;
 mod jumps;
 mod memory;
 pub mod pattern;
+mod vm_loop;
 
 use anyhow::{Result, ensure};
 use pattern::expect_numbers;
 use ruvy_core::kit::{Glue, Module};
+use wasm_encoder::{InstructionSink, ValType};
 use wasmparser::Operator;
 
 use crate::assets;
@@ -53,6 +57,8 @@ pub fn adapt() -> Result<Module> {
         .iter()
         .try_for_each(|(function, numbers)| expect_numbers(&module, function, numbers))?;
 
+    heap::clear_packed_files(&mut module)?;
+    Glue::new("bulk.wat", include_str!("bulk.wat")).link(&mut module)?;
     Glue::new("unwind.wat", include_str!("unwind.wat"))
         .constant("most_room", guards::MOST_ROOM)
         .constant("arguments", SPILL_ARGUMENTS)
@@ -68,7 +74,8 @@ pub fn adapt() -> Result<Module> {
     drop_javascript_bridge(&mut module)?;
 
     let wrappers = jumps::localize(&mut module)?;
-    guards::install(&mut module, engine_functions, &wrappers)?;
+    let vm_loop = fast_paths::add(&mut module)?;
+    guards::install(&mut module, engine_functions, &wrappers, vm_loop)?;
     Ok(module)
 }
 
@@ -114,4 +121,15 @@ fn drop_javascript_bridge(module: &mut Module) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Pushes a zero of the type, if there is one.
+fn zero(code: &mut InstructionSink, ty: Option<ValType>) {
+    match ty {
+        None => code,
+        Some(ValType::I32) => code.i32_const(0),
+        Some(ValType::F32) => code.f32_const(0.0.into()),
+        Some(ValType::F64) => code.f64_const(0.0.into()),
+        Some(_) => code.i64_const(0),
+    };
 }

@@ -116,7 +116,8 @@ class BigDecimal
     return yield value if value
     return other.coerce(self).reduce(operator) if other.respond_to?(:coerce)
 
-    raise TypeError, "#{[nil, true, false].include?(other) ? other.inspect : other.class} can't be coerced into BigDecimal"
+    shown = [nil, true, false].include?(other) ? other.inspect : other.class
+    raise TypeError, "#{shown} can't be coerced into BigDecimal"
   end
 
   #: (BigDecimal) -> BigDecimal
@@ -158,10 +159,13 @@ class BigDecimal
   def whole_power(times, count)
     direction = times.odd? ? @sign : 1
     return BigDecimal.compose(1, 0) if times.zero?
-    return zero? == times.negative? ? BigDecimal.special(direction) : BigDecimal.compose(0, 0, direction) if @digits.zero?
+    return BigDecimal.special(direction) if times.negative? ? zero? : infinite?
+    return BigDecimal.compose(0, 0, direction) if @digits.zero?
 
     result = BigDecimal.compose(@digits**times.abs, @power * times.abs)
-    times.positive? ? result.significant(count) : BigDecimal.compose(1, 0).quotient(result, count.nonzero? || default_precision(result))
+    return result.significant(count) if times.positive?
+
+    BigDecimal.compose(1, 0).quotient(result, count.nonzero? || default_precision(result))
   end
 end
 

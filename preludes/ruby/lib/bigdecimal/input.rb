@@ -26,10 +26,12 @@ class BigDecimal
 
     # The number at the start of the text, or zero.
     #: (String) -> BigDecimal
-    def interpret_loosely(text) = named(text) || NUMBER.match(text.b)&.then { |match| from_match(match) } || compose(0, 0)
+    def interpret_loosely(text) = named(text) || NUMBER.match(text.b) { |match| from_match(match) } || compose(0, 0)
 
     #: (String) -> BigDecimal
-    def _load(text) = from_text(text[/\A\d+:(.*)/m, 1] || raise(TypeError, "load failed: invalid character in the marshaled string"))
+    def _load(text)
+      from_text(text[/\A\d+:(.*)/m, 1] || raise(TypeError, "load failed: invalid character in the marshaled string"))
+    end
 
     private
 

@@ -124,8 +124,9 @@ module BigMath
     end
   end
 
+  private
+
   %i[sqrt E PI atan sin cos].each do |name|
     define_method(name) { |*arguments| BigMath.public_send(name, *arguments) }
-    private name
   end
 end

@@ -52,8 +52,8 @@ class BigDecimal
       @limit.tap { @limit = digits if digits }
     end
 
-    { save_rounding_mode: :@rounding_mode, save_exception_mode: :@exception_mode, save_limit: :@limit }.each do |name, variable|
-      define_method(name) do |&block|
+    %i[@rounding_mode @exception_mode @limit].each do |variable|
+      define_method(:"save_#{variable[1..]}") do |&block|
         saved = instance_variable_get(variable)
         block.call
       ensure
@@ -66,7 +66,8 @@ class BigDecimal
     def rounding_mode(mode)
       case mode
       in nil | { half: nil } | {} then @rounding_mode
-      in { half: } then MODE_NAMES[:"half_#{half.to_s.downcase}"] || raise(ArgumentError, "invalid rounding mode (#{half})")
+      in { half: }
+        MODE_NAMES[:"half_#{half.to_s.downcase}"] || raise(ArgumentError, "invalid rounding mode (#{half})")
       in ^(ROUND_UP..ROUND_HALF_EVEN) then mode
       else MODE_NAMES[mode] || raise(ArgumentError, "invalid rounding mode")
       end
