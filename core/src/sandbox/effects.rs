@@ -86,9 +86,9 @@ pub struct Frame {
 
 impl Frame {
     /// The frame to show the user: the innermost in the same tree as the file being loaded, which
-    /// passes over the engine's own library.
+    /// passes over libraries and Ruvy's own files.
     pub fn blame(frames: &[Self]) -> Option<&Self> {
-        let tree = |frame: &Self| frame.path.split('/').nth(1).map(str::to_owned);
+        let tree = |frame: &Self| frame.path.split('/').take(3).collect::<String>();
         let loading = tree(frames.last()?);
         frames.iter().find(|frame| tree(frame) == loading)
     }

@@ -84,6 +84,17 @@ impl CallGraph {
         }
     }
 
+    /// The functions that a function calls, directly or through a pointer.
+    pub fn possible_callees(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> {
+        self.callees[id as usize]
+            .iter()
+            .flat_map(|node| match (*node as usize) < self.functions {
+                true => std::slice::from_ref(node),
+                false => &self.callees[*node as usize],
+            })
+            .copied()
+    }
+
     /// Adds guards until none is more than `most_uncounted` bytes of stack from the next, and
     /// returns each with what it must charge: its own frame, and the longest chain of frames from it to another guard.
     pub fn charges(

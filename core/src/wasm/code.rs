@@ -159,3 +159,35 @@ impl Code {
 fn body(bytes: &[u8]) -> FunctionBody<'_> {
     FunctionBody::new(BinaryReader::new(bytes, 0))
 }
+
+/// The constant or the offset in an instruction, which may be an address.
+pub fn number(operator: &Operator) -> Option<u32> {
+    use Operator::*;
+    match operator {
+        I32Const { value } => Some(*value as u32),
+        I32Load { memarg }
+        | I64Load { memarg }
+        | F32Load { memarg }
+        | F64Load { memarg }
+        | I32Load8S { memarg }
+        | I32Load8U { memarg }
+        | I32Load16S { memarg }
+        | I32Load16U { memarg }
+        | I64Load8S { memarg }
+        | I64Load8U { memarg }
+        | I64Load16S { memarg }
+        | I64Load16U { memarg }
+        | I64Load32S { memarg }
+        | I64Load32U { memarg }
+        | I32Store { memarg }
+        | I64Store { memarg }
+        | F32Store { memarg }
+        | F64Store { memarg }
+        | I32Store8 { memarg }
+        | I32Store16 { memarg }
+        | I64Store8 { memarg }
+        | I64Store16 { memarg }
+        | I64Store32 { memarg } => Some(memarg.offset as u32),
+        _ => None,
+    }
+}

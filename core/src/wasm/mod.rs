@@ -16,7 +16,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 pub use call_graph::CallGraph;
-pub use code::{Code, Editor};
+pub use code::{Code, Editor, number};
 pub use decode::function_names;
 pub use glue::Glue;
 use wasm_encoder::{FuncType, ValType};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
-use ruvy_core::kit::{CallGraph, Code, FunctionId, Glue, Module};
+use ruvy_core::kit::{CallGraph, FunctionId, Glue, Module};
 use wasmparser::Operator::{self, I32Add, I32Const, I32Load, I32Store, I64Store};
 
 /// Memory begins with the stack.
@@ -16,7 +16,7 @@ pub const STACK_TOP: usize = STACK_SIZE - 256;
 const ROOM: u32 = 480 << 10;
 
 /// The most stack between two functions that count. Less is more exact, and makes more code.
-const MOST_UNCOUNTED: u32 = 1536;
+const MOST_UNCOUNTED: u32 = 384;
 
 /// `JSRuntime.stack_limit` and `JSContext.random_state`.
 const STACK_LIMIT: u64 = 644;
@@ -56,25 +56,6 @@ pub fn adapt() -> Result<Module> {
     Ok(module)
 }
 
-/// Drops what only the build needs. `booted` says that the module will not boot again.
-pub fn drop_build_code(module: &mut Module, booted: bool) -> Result<()> {
-    let names: &[_] = if booted {
-        &["precompile_module", "boot", "read_bytecode"]
-    } else {
-        &["precompile_module"]
-    };
-    for name in ["free", "js_free_rt"].iter().filter(|_| booted) {
-        module.set_code(
-            module.id(name)?,
-            module.code(module.id(&format!("original.{name}"))?)?.clone(),
-        );
-    }
-    for name in names {
-        module.set_code(module.id(name)?, Code::build(|code| _ = code.unreachable())?);
-    }
-    Ok(())
-}
-
 fn expect(module: &Module, function: &str, test: impl Fn(&Operator) -> bool) -> Result<()> {
     let found = module.code(module.id(function)?)?.operators().any(|operator| test(&operator));
     ensure!(found, "`{function}` does not use the expected offset: a struct has changed");
@@ -92,7 +73,7 @@ fn count_host_stack(module: &mut Module, engine_functions: FunctionId) -> Result
     let is_code = |id| module.function(id).code().is_some();
     // With all that it calls counting for itself, the loop is charged for its own frame alone.
     let exact: Vec<_> =
-        module.function(main_loop).callees().chain([main_loop]).filter(|id| is_code(*id)).collect();
+        graph.possible_callees(main_loop).chain([main_loop]).filter(|id| is_code(*id)).collect();
     let cut = graph.cut_cycles(&exact, is_code)?;
     let charges =
         graph.charges(cut, MOST_UNCOUNTED, is_code, |id| module.frame_size(id, id == main_loop));

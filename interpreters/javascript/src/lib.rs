@@ -18,6 +18,7 @@ mod adapt;
 mod graph;
 mod load;
 mod order;
+mod prune;
 mod resolve;
 mod syntax;
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::graph::Graph;
 use crate::order::{self, Step};
-use crate::{BOOT_DIRECTORY, adapt};
+use crate::{BOOT_DIRECTORY, adapt, prune};
 
 /// What `boot.js` follows.
 #[derive(Serialize)]
@@ -99,10 +99,13 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let mut spent: Vec<_> =
         graph.nodes.keys().filter(|path| !is_included(path)).cloned().chain(boot_files).collect();
     spent.push(format!("{BOOT_DIRECTORY}/plan.json"));
-    let prunes = options.snapshot && options.prune;
+    let (prunes, debug) = (options.snapshot && options.prune, options.debug);
     spent.retain(|_| prunes);
     let prune = Box::new(move |module: &mut Module, files: &mut FileSet| {
-        adapt::drop_build_code(module, prunes)?;
+        prune::drop_build_code(module, prunes)?;
+        if prunes && !debug {
+            prune::drop_assertion_messages(module)?;
+        }
         spent.iter().for_each(|path| files.remove(path));
         Ok(Vec::new())
     });

@@ -51,7 +51,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let loaded = outcome?;
     // Nothing is on the stack now, and what it held would spread the image over 16 MiB more.
     sandbox.memory()[..adapt::STACK_TOP as usize].fill(0);
-    adapt::heap::delay_first_collection(sandbox.memory())?;
+    adapt::heap::tune_collector(sandbox.memory())?;
     let pruning = Pruning::new(options, extensions, reach, loaded);
     Ok(Loaded { sandbox, prune: Box::new(|module, files| pruning.apply(module, files)) })
 }

@@ -1,7 +1,8 @@
 # frozen_string_literal: true
 
 module Ruvy
-  # Tells the build when code uses ENV or ARGV. Neither makes a call to WASI that it could see.
+  # Tells the build when code uses ENV or ARGV, or prints. None of them need call WASI, where the
+  # build would see it.
   module Watch
     ENVIRONMENT = 0
     ARGUMENTS = 1
@@ -9,7 +10,7 @@ module Ruvy
     class << self
       #: () { () -> void } -> void
       def during(&)
-        environment { arguments(&) }
+        environment { arguments { output(&) } }
       end
 
       private
@@ -42,10 +43,23 @@ module Ruvy
         end
         yield
       ensure
-        still_ours = Module.instance_method(:const_missing).source_location&.first == __FILE__
-        redefine(Module, :const_missing, original) if still_ours
+        redefine(Module, :const_missing, original) if ours?(Module, :const_missing)
         Object.const_set(:ARGV, argv) unless Object.const_defined?(:ARGV)
       end
+
+      # Setting `sync` would do as well, but would hide whether the code has set it.
+      #: () { () -> void } -> void
+      def output
+        stream = $stdout
+        stream.define_singleton_method(:write) { |*texts| super(*texts).tap { flush } }
+        yield
+      ensure
+        stream.singleton_class.remove_method(:write) if ours?(stream.singleton_class, :write)
+      end
+
+      # Whether the code has left one of these hooks in place.
+      #: (Module, Symbol) -> bool
+      def ours?(owner, name) = owner.instance_method(name).source_location&.first == __FILE__
 
       #: (Module, Symbol, *UnboundMethod) ?{ (*untyped) -> untyped } -> void
       def redefine(owner, name, *body, &)

@@ -56,7 +56,8 @@ pub fn add(module: &mut Module) -> Result<[FunctionId; 2]> {
     let id = module.id("vm_exec_core")?;
     let (fast, rewinding) = vm_loop::split(module.code(id)?)?;
     let current_ec = module.id("rb_current_ec_noinline")?;
-    let original = specialize(module, id, &fast, rewinding, |code| vm_loop::take_over(code, current_ec))?;
+    let original =
+        specialize(module, id, &fast, rewinding, |code| vm_loop::take_over(code, current_ec))?;
     Ok([id, original])
 }
 
@@ -90,15 +91,22 @@ fn specialize(
                     unwind_checks += 1;
                     editor.keep();
                 }
-                [GlobalGet { global_index: STATE }, I32Eqz, If { blockty: Empty }, ref body @ ..]
-                    if length_without_else(body).is_some() =>
-                {
+                [
+                    GlobalGet { global_index: STATE },
+                    I32Eqz,
+                    If { blockty: Empty },
+                    ref body @ ..,
+                ] if length_without_else(body).is_some() => {
                     skip = 2;
                     editor.emit().block(BlockType::Empty);
                 }
-                [GlobalGet { global_index: STATE }, I32Const { value: 2 }, I32Eq, If { .. }, ref body @ ..]
-                    if let Some(length) = length_without_else(body) =>
-                {
+                [
+                    GlobalGet { global_index: STATE },
+                    I32Const { value: 2 },
+                    I32Eq,
+                    If { .. },
+                    ref body @ ..,
+                ] if let Some(length) = length_without_else(body) => {
                     skip = 3 + length;
                 }
                 [GlobalGet { global_index: STATE }, ..] => _ = editor.emit().i32_const(0),

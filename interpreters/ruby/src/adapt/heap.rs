@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use anyhow::{Context, Result, bail};
-use ruvy_core::kit::Module;
+use anyhow::{Context, Result};
+use ruvy_core::kit::{Module, number};
 
 use super::STATIC_DATA;
-use super::pattern::number;
 
 /// libc's own blocks are all smaller than this.
 const LEAST_FILE_SIZE: usize = 128;
@@ -14,6 +13,10 @@ const LEAST_FILE_SIZE: usize = 128;
 /// How many objects each of the collector's five heaps may hold before it first collects. Stock
 /// has 10,000 for each, and the boot alone nearly fills the first.
 const FIRST_SLOTS: [u32; 5] = [80_000, 40_000, 15_000, 10_000, 10_000];
+
+/// How much may be malloc'd between collections. Stock's limit grows to 32 MiB, and sweeping is
+/// lazy, so garbage alone could fill a host's cap.
+const MALLOC_LIMIT: u32 = 8 << 20;
 
 /// The released engine has wasi-vfs's copy of the `js` gem and its test tools in its heap: 600 KB
 /// that nothing reads once `files.wat` has taken wasi-vfs's place.
@@ -46,17 +49,22 @@ fn used_blocks(memory: &[u8], mut start: usize) -> Option<Vec<Range<usize>>> {
     Some(blocks)
 }
 
-/// Lets a short run end without collecting. Pages are still taken only when they are needed. This
-/// follows the boot, whose garbage would otherwise spread the snapshot over the larger heaps.
-pub fn delay_first_collection(memory: &mut [u8]) -> Result<()> {
-    // `gc_params` begins with those counts, the least free slots, and the growth factor.
-    let counts = [10_000_u32, 10_000, 10_000, 10_000, 10_000, 4096].map(u32::to_le_bytes);
-    let stock = [counts.as_flattened(), &1.8_f64.to_le_bytes()].concat();
-    let mut words = (STATIC_DATA as usize..memory.len()).step_by(8);
-    let Some(start) = words.find(|start| memory[*start..].starts_with(&stock)) else {
-        bail!("the collector's settings are not as expected");
-    };
-    let slots = FIRST_SLOTS.map(u32::to_le_bytes);
-    memory[start..][..size_of_val(&slots)].copy_from_slice(slots.as_flattened());
+/// Lets a short run end without collecting, and keeps a long one small. Pages are still taken only
+/// when they are needed. This follows the boot, whose garbage would otherwise spread the snapshot
+/// over the larger heaps.
+pub fn tune_collector(memory: &mut [u8]) -> Result<()> {
+    const MALLOC_LIMITS: usize = 80;
+    let bytes =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
+    // `gc_params` begins with the heaps' counts and the least free slots.
+    let (counts, limits) =
+        (bytes(&[10_000, 10_000, 10_000, 10_000, 10_000, 4096]), bytes(&[16 << 20, 32 << 20]));
+    let fits =
+        |rest: &[u8]| rest.starts_with(&counts) && rest[MALLOC_LIMITS..].starts_with(&limits);
+    let start =
+        (STATIC_DATA as usize..memory.len()).step_by(8).find(|start| fits(&memory[*start..]));
+    let settings = &mut memory[start.context("the collector's settings are not as expected")?..];
+    settings[..size_of_val(&FIRST_SLOTS)].copy_from_slice(&bytes(&FIRST_SLOTS));
+    settings[MALLOC_LIMITS..][..limits.len()].copy_from_slice(&bytes(&[MALLOC_LIMIT; 2]));
     Ok(())
 }

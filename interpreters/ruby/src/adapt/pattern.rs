@@ -1,7 +1,7 @@
 //! Finds places in the engine's code, and fails if they are not as expected.
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::Module;
+use ruvy_core::kit::{Module, number};
 use wasmparser::Operator;
 
 /// Changes a constant wherever `followed_by` accepts the next instruction, which must be `count` times.
@@ -41,36 +41,4 @@ pub fn expect_numbers(module: &Module, function: &str, numbers: &[u32]) -> Resul
         ensure!(found.contains(number), "`{function}` does not use {number}: a struct has changed");
     }
     Ok(())
-}
-
-/// The constant or the offset in an instruction, which may be an address.
-pub fn number(operator: &Operator) -> Option<u32> {
-    use Operator::*;
-    match operator {
-        I32Const { value } => Some(*value as u32),
-        I32Load { memarg }
-        | I64Load { memarg }
-        | F32Load { memarg }
-        | F64Load { memarg }
-        | I32Load8S { memarg }
-        | I32Load8U { memarg }
-        | I32Load16S { memarg }
-        | I32Load16U { memarg }
-        | I64Load8S { memarg }
-        | I64Load8U { memarg }
-        | I64Load16S { memarg }
-        | I64Load16U { memarg }
-        | I64Load32S { memarg }
-        | I64Load32U { memarg }
-        | I32Store { memarg }
-        | I64Store { memarg }
-        | F32Store { memarg }
-        | F64Store { memarg }
-        | I32Store8 { memarg }
-        | I32Store16 { memarg }
-        | I64Store8 { memarg }
-        | I64Store16 { memarg }
-        | I64Store32 { memarg } => Some(memarg.offset as u32),
-        _ => None,
-    }
 }

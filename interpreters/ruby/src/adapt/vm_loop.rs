@@ -24,7 +24,8 @@ const LEAST_INSTRUCTIONS: u32 = 100;
 pub fn split(code: &Code) -> Result<(Code, Code)> {
     let operators: Vec<_> = code.operators().collect();
     let head = dispatch_loop(&operators).context("the VM's loop does not dispatch as expected")?;
-    let (frame, base, size) = stack_frame(&operators[..head]).context("the VM's loop has no frame")?;
+    let (frame, base, size) =
+        stack_frame(&operators[..head]).context("the VM's loop has no frame")?;
     let epilogue = [
         LocalGet { local_index: base },
         I32Const { value: size },
@@ -35,9 +36,12 @@ pub fn split(code: &Code) -> Result<(Code, Code)> {
 
     // Asyncify may save any local after any call, so the compiler would carry them all round the
     // loop. A local that is zero on entry can be zero at every turn.
-    let set_on_entry: HashSet<_> = operators[frame..head].iter().filter_map(written_local).collect();
+    let set_on_entry: HashSet<_> =
+        operators[frame..head].iter().filter_map(written_local).collect();
     let fast = insert_after(code, head, |sink| {
-        for (index, ty) in (1..).zip(code.locals()).filter(|(index, _)| !set_on_entry.contains(index)) {
+        for (index, ty) in
+            (1..).zip(code.locals()).filter(|(index, _)| !set_on_entry.contains(index))
+        {
             super::zero(sink, Some(ty));
             sink.local_set(index);
         }
@@ -62,16 +66,20 @@ pub fn take_over(code: &mut InstructionSink, current_ec: FunctionId) {
 /// The position of the first loop, if it begins with the switch on the next instruction.
 fn dispatch_loop(operators: &[Operator]) -> Option<usize> {
     let head = operators.iter().position(|operator| matches!(operator, Loop { .. }))?;
-    let next = operators[head..].iter().find(|next| matches!(next, BrTable { .. } | Call { .. }))?;
+    let next =
+        operators[head..].iter().find(|next| matches!(next, BrTable { .. } | Call { .. }))?;
     matches!(next, BrTable { targets } if targets.len() >= LEAST_INSTRUCTIONS).then_some(head)
 }
 
 /// Where the function makes its frame on the linear stack, the local that holds it, and its size.
 fn stack_frame(prologue: &[Operator]) -> Option<(usize, u32, i32)> {
     prologue.windows(4).enumerate().find_map(|(position, found)| match *found {
-        [I32Const { value }, I32Sub, LocalTee { local_index }, GlobalSet { global_index: STACK_POINTER }] => {
-            Some((position, local_index, value))
-        }
+        [
+            I32Const { value },
+            I32Sub,
+            LocalTee { local_index },
+            GlobalSet { global_index: STACK_POINTER },
+        ] => Some((position, local_index, value)),
         _ => None,
     })
 }
@@ -83,7 +91,11 @@ fn written_local(operator: &Operator) -> Option<u32> {
     }
 }
 
-fn insert_after(code: &Code, position: usize, write: impl Fn(&mut InstructionSink)) -> Result<Code> {
+fn insert_after(
+    code: &Code,
+    position: usize,
+    write: impl Fn(&mut InstructionSink),
+) -> Result<Code> {
     let mut positions = 0..;
     code.edit(
         |_| (),

@@ -6,11 +6,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ruvy_core::kit::Module;
+use ruvy_core::kit::{Module, number};
 
 use super::code::Dropped;
 use crate::adapt::STATIC_DATA;
-use crate::adapt::pattern::number;
 use crate::assets;
 
 const START: usize = STATIC_DATA as usize;

@@ -2,10 +2,11 @@ const nested = (open, close) => open.repeat(100_000) + close.repeat(100_000);
 let list = [];
 for (let level = 0; level < 100_000; level++) list = [list];
 let depth = 0;
+let mapped = 0;
 
 const ways = {
   plain: () => ways.plain(depth++) + 1,
-  map: () => [1].map(ways.map),
+  map: () => [mapped++].map(ways.map),
   sort: () => [1, 2].sort(ways.sort),
   replace: () => "a".replace(/a/, ways.replace),
   getter: () => ({ get value() { return ways.getter(); } }).value,
@@ -29,4 +30,4 @@ for (const [name, way] of Object.entries(ways)) {
     console.log(name, error.name);
   }
 }
-console.log(depth >= 680);
+console.log(depth >= 700, mapped >= 160);

@@ -5,6 +5,6 @@ import shout, { version } from "shout";
 import { KEY } from "./config.js";
 import { afterConfig } from "./after.js";
 
-console.log(settings, isEven(4), table, shout("hi"), version, KEY, afterConfig, greet(), globalThis.fromModule);
+console.log(settings, isEven(4), table, shout("hi"), version, KEY, afterConfig, globalThis.greet(), globalThis.fromModule);
 console.log((await import("./lazy.js")).default);
 await import(process.argv[2]).catch((error) => console.log(error.code));

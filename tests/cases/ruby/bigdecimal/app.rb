@@ -57,24 +57,44 @@ end
 end
 
 SPECIALS.product(SPECIALS, %i[+ - * / <=> == > % remainder divmod]) do |a, b, name|
-  check("special", a, name, b) { a.send(name, b) } unless (a.zero? || b.infinite?) && %i[% remainder divmod].include?(name)
+  next if (a.zero? || b.infinite?) && %i[% remainder divmod].include?(name)
+
+  check("special", a, name, b) { a.send(name, b) }
 end
-SPECIALS.product(%i[to_s to_i to_f nan? infinite? zero? sign split abs -@ round fix frac]) { |a, name| check("special", a, name) { a.send(name) } }
+SPECIALS.product(%i[to_s to_i to_f nan? infinite? zero? sign split abs -@ round fix frac]) do |a, name|
+  check("special", a, name) { a.send(name) }
+end
 SPECIALS.product([-1, 0, 2, 3]) { |a, times| check("special", a, times) { (a**times).round(5) + 0 } }
 ["", " 1 ", "1_000.5", ".5", "1e", "1d2", "+-1", "1.5x", "0x1", "1__0", "-.1E+2", "nan", nil, 1r].each do |input|
   check("parsing", input) { BigDecimal(input) }
   check("parsing", input) { [BigDecimal(input, exception: false), input.to_s.to_d] }
 end
-%w[2.5 3.5 -2.5 0.125].product(%i[up down even]) { |value, half| check("half", value, half) { BigDecimal(value).round(half:) } }
-check("modes") { BigDecimal.save_rounding_mode { BigDecimal.mode(BigDecimal::ROUND_MODE, :banker) && BigDecimal("2.5").round } }
+%w[2.5 3.5 -2.5 0.125].product(%i[up down even]) do |value, half|
+  check("half", value, half) do
+    BigDecimal(value).round(half:)
+  end
+end
+check("modes") do
+  BigDecimal.save_rounding_mode do
+    BigDecimal.mode(BigDecimal::ROUND_MODE, :banker) && BigDecimal("2.5").round
+  end
+end
 check("modes") { BigDecimal.save_limit { BigDecimal.limit(3) && (BigDecimal("1.2345") * 3) } }
-check("modes") { BigDecimal.save_exception_mode { BigDecimal.mode(BigDecimal::EXCEPTION_NaN, true) && (SPECIALS[3] * 0) } }
+check("modes") do
+  BigDecimal.save_exception_mode do
+    BigDecimal.mode(BigDecimal::EXCEPTION_NaN, true) && (SPECIALS[3] * 0)
+  end
+end
 check("errors") { BigDecimal("1") + nil }
 check("errors") { BigDecimal("1") < "2" }
 check("Kernel") { [format("%.2f", BigDecimal("1.005")), Integer(BigDecimal("7.9")), [BigDecimal("0.1"), 2].sum] }
 %w[0.01 0.7 3 25.5].product(%i[exp log sin cos atan]) do |value, name|
   check("BigMath", value, name) { BigMath.send(name, BigDecimal(value), 40).mult(1, 25) }
 end
-check("BigMath") { [BigMath.PI(40), BigMath.E(40), BigDecimal("2").power(BigDecimal("0.5"), 30)].map { |value| value.mult(1, 25) } }
+check("BigMath") do
+  [BigMath.PI(40), BigMath.E(40), BigDecimal("2").power(BigDecimal("0.5"), 30)].map do |value|
+    value.mult(1, 25)
+  end
+end
 
 puts ARGV.empty? ? "#{RESULTS.values.sum(&:size)} #{Digest::MD5.hexdigest(RESULTS.values.join)}" : RESULTS.values

@@ -7,7 +7,8 @@ wrong = Array.new(1000) do
   x = a.to_r
   y = b.to_r
   expected = [x.to_i, x % y, x.remainder(y), x.div(y), x.abs.ceil(2) * (x <=> 0), true]
-  actual = [a.to_i, (a % b).to_r, a.remainder(b).to_r, a.div(b), a.round(2, :up).to_r, (((a / b).to_r * y / x) - 1).abs < 1e-31]
+  actual = [a.to_i, (a % b).to_r, a.remainder(b).to_r, a.div(b), a.round(2, :up).to_r,
+            (((a / b).to_r * y / x) - 1).abs < 1e-31]
   [a, b] unless actual == expected
 end
 p wrong.compact

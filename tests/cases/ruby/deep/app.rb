@@ -23,7 +23,7 @@ class Endless
   def by_send = send(:by_send)
   def by_block = [0].map { by_block }
   def by_hash = { a: 1 }.each_value { by_hash }
-  def by_sort = [1, 2].sort { by_sort }
+  def by_sort = [1, 2].sort { |_a, _b| by_sort }
   def by_gsub = "a".gsub(/a/) { by_gsub }
   def by_eval = instance_eval("by_eval", __FILE__, __LINE__)
   def to_s = "#{self}!"
@@ -51,7 +51,7 @@ show("hash") { deep.hash }
 show("==") { deep == twin }
 show("flatten") { deep.flatten }
 show("Marshal.dump") { Marshal.dump(deep) }
-show("Marshal.load") { Marshal.load("\x04\b#{"[\x06" * 300_000}0") }
+show("Marshal.load") { Marshal.load("\x04\b#{"[\x06" * 300_000}0") } # rubocop:disable Security/MarshalLoad
 show("to_json") { deep.to_json }
 show("to_json with no limit") { JSON.generate(deep, max_nesting: false) }
 show("JSON.parse") { JSON.parse(("[" * 300_000) + ("]" * 300_000), max_nesting: false) }

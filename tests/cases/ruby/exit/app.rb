@@ -1,4 +1,4 @@
-at_exit { puts " hook saw #{$!.class}" }
+at_exit { puts " hook saw #{$!.class}" } # rubocop:disable Style/SpecialGlobalVars
 print "flushed"
 
 def inner = raise(ArgumentError, "first")

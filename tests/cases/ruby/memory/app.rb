@@ -10,7 +10,7 @@ def hoard
   kept = []
   loop { kept << ("x" * 1_000_000) }
 rescue NoMemoryError => e
-  puts e.class, kept.all? { |text| text.count("x") == 1_000_000 }
+  puts(e.class, kept.all? { |text| text.count("x") == 1_000_000 })
 end
 
 2_000_000.times { broken }

@@ -7,7 +7,8 @@ app = Rack::Builder.new do
   map "/greet" do
     run(lambda do |env|
       request = Rack::Request.new(env)
-      [200, { "content-type" => "application/json" }, [JSON.generate(request.params.merge(verb: request.request_method))]]
+      [200, { "content-type" => "application/json" },
+       [JSON.generate(request.params.merge(verb: request.request_method))]]
     end)
   end
 end

@@ -10,6 +10,7 @@ puts ERB.new("<%= name %>").result, name
 puts DATA.read, File.readlines(__FILE__)[2]
 print "no newline"
 return if name
+
 puts "not reached"
 __END__
 the data

@@ -1,1 +1,1 @@
-Extra = :extra
+EXTRA = :extra

@@ -1,0 +1,9 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["target/"] },
+  js.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, Javy: "readonly" } } },
+  { files: ["examples/hosts/browser.mjs"], languageOptions: { globals: globals.browser } },
+];

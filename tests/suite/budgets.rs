@@ -1,0 +1,181 @@
+//! Bytes, fuel and memory, which catch a slow-down without a clock.
+
+use std::collections::BTreeSet;
+
+use wasmparser::{DataKind, Operator, Parser, Payload, Validator, WasmFeatures};
+
+use crate::support::Workspace;
+use crate::support::host::{Host, Setting, quick_engine};
+
+const MIB: usize = 1 << 20;
+
+/// What Node 20 has, without SIMD.
+const FEATURES: WasmFeatures = WasmFeatures::WASM2.difference(WasmFeatures::SIMD);
+
+/// Builds, and checks what must hold of every module.
+#[track_caller]
+fn build(workspace: &Workspace, arguments: &str) -> Vec<u8> {
+    workspace.build(&Vec::from_iter(arguments.split(' ')));
+    let wasm = workspace.read("index.wasm");
+    Validator::new_with_features(FEATURES).validate_all(&wasm).unwrap();
+    let (mut start, mut end, mut filled) = (usize::MAX, 0, 0);
+    for payload in Parser::new(0).parse_all(&wasm).flatten() {
+        match payload {
+            Payload::ImportSection(imports) => {
+                imports.into_imports().for_each(|import| {
+                    assert_eq!(import.unwrap().module, "wasi_snapshot_preview1")
+                });
+            }
+            Payload::DataSection(segments) => {
+                assert!(segments.count() <= 10_000);
+                for segment in segments.into_iter().flatten() {
+                    let DataKind::Active { offset_expr, .. } = segment.kind else { continue };
+                    let Ok(Operator::I32Const { value }) =
+                        offset_expr.get_operators_reader().read()
+                    else {
+                        panic!()
+                    };
+                    assert!(!segment.data.is_empty());
+                    (start, end) =
+                        (start.min(value as usize), end.max(value as usize + segment.data.len()));
+                    filled += segment.data.len();
+                }
+            }
+            _ => {}
+        }
+    }
+    // wasmtime's own rule for mapping an image, on its default settings.
+    assert!(
+        end - start < 16 * MIB || end - start < 2 * filled,
+        "{arguments} is copied at every start"
+    );
+    wasm
+}
+
+#[track_caller]
+fn within(what: &str, figure: impl TryInto<u64>, budget: impl TryInto<u64>) {
+    let (figure, budget) = (figure.try_into().ok(), budget.try_into().ok());
+    assert!(figure.is_some() && figure <= budget, "{what} is {figure:?}, over {budget:?}");
+}
+
+fn programs() -> Workspace {
+    Workspace::copy_of("benches/programs")
+}
+
+#[test]
+fn sizes() {
+    let workspace = programs();
+    for (arguments, budget) in [
+        ("hello.rb", 11_000_000),
+        ("hello.rb --unicode-only", 9_000_000),
+        ("json.rb", 11_500_000),
+        ("hello.rb --stdlib all", 36_000_000),
+        ("hello.js", 800_000),
+    ] {
+        within(arguments, build(&workspace, arguments).len(), budget);
+    }
+}
+
+#[test]
+fn fuel_and_memory_of_a_whole_run() {
+    let workspace = programs();
+    for (entry, fuel, memory) in [
+        ("hello.rb", 150_000, 48 * MIB),
+        ("json.rb", 300_000, 48 * MIB),
+        ("hello.js", 15_000, 2 * MIB),
+        ("json.js", 130_000, 2 * MIB),
+    ] {
+        let host = Host::new(&quick_engine(), &build(&workspace, entry));
+        let mut running = host.start(&Setting::input(r#"{"n": 2, "bar": "baz"}"#));
+        assert!(
+            ["Hello, world!\n", "{\"n\":3,\"bar\":\"baz\",\"seen\":true}\n"]
+                .contains(&&*running.output())
+        );
+        within(entry, running.fuel_used(), fuel);
+        within(entry, running.memory_size(), memory);
+    }
+}
+
+#[test]
+fn preloaded_data_costs_nothing_at_start() {
+    let workspace = Workspace::with(&[("app.rb", "p DATA_SET.size")]);
+    for (source, size) in [
+        ("'x' * 1000", 1000),
+        ("'x' * 50_000_000", 50_000_000),
+        ("\"\\0\".b * 50_000_000", 50_000_000),
+        ("Array.new(500_000) { \"entry #{it}\" }", 500_000),
+    ] {
+        workspace.write("data.rb", format!("DATA_SET = {source}"));
+        let host = Host::new(&quick_engine(), &build(&workspace, "app.rb --preload data.rb"));
+        let running = host.start(&Setting::default());
+        assert_eq!(running.output(), format!("{size}\n"));
+        within(source, running.fuel_used(), 150_000);
+    }
+}
+
+#[test]
+fn an_export_keeps_its_state_and_its_memory_stays_flat() {
+    let workspace = Workspace::with(&[
+        (
+            "app.rb",
+            "$calls = 0\ndef empty; end\ndef work = ($calls += 1; 'x' * 1000)\ndef report = print($calls)",
+        ),
+        (
+            "app.js",
+            "let calls = 0;\nexport function empty() {}\nexport async function work() { await 0; return [calls++]; }\n\
+             export function report() { process.stdout.write(`${calls}`); }",
+        ),
+    ]);
+    for entry in ["app.rb", "app.js"] {
+        let wasm =
+            build(&workspace, &format!("{entry} --export empty --export work --export report"));
+        let mut running = Host::new(&quick_engine(), &wasm).instantiate(&Setting::default());
+        let [half, all] = [(); 2].map(|()| {
+            (0..100_000).for_each(|_| running.call("work").unwrap());
+            running.call("report").unwrap();
+            running.memory_size()
+        });
+        assert_eq!(running.output(), "100000200000");
+        within(entry, all, half + MIB);
+        within(entry, all, 64 * MIB);
+        let [first, second] =
+            [(); 2].map(|()| running.call("empty").map(|()| running.fuel_used()).unwrap());
+        within(entry, second - first, 10_000);
+    }
+}
+
+/// Each budget is under what the work costs without the patch that it names.
+#[test]
+fn fuel_of_hot_paths() {
+    let source = "def nest(depth, &) = depth.zero? ? yield : [0].map { nest(depth - 1, &) }
+        def pairs = { a: 1, b: 2, c: 3 }.then { |hash| 10_000.times { hash.each { |key, value| key && value } } }
+        def deep = nest(50) { pairs }
+        def fib(n = 24) = n < 2 ? n : fib(n - 1) + fib(n - 2)
+        def collect = GC.start
+        def collect_then_fib = (GC.start; fib)
+        def copy = ('x' * 1_000_000).then { |text| 10.times { text + text } }";
+    let exports =
+        ["pairs", "pairs", "deep", "fib", "collect", "collect", "collect_then_fib", "copy"];
+    let flags: String =
+        BTreeSet::from(exports).iter().map(|name| format!(" --export {name}")).collect();
+    let wasm = build(&Workspace::with(&[("app.rb", source)]), &format!("app.rb{flags}"));
+    let mut running = Host::new(&quick_engine(), &wasm).instantiate(&Setting::default());
+    let [_, pairs, deep, fib, _, collect, both, copy] = exports.map(|export| {
+        let before = running.fuel_used();
+        running.call(export).unwrap();
+        running.fuel_used() - before
+    });
+    within("jumps.rs, at the top level", pairs, 100_000_000);
+    within("jumps.rs, 50 blocks deep", deep, pairs + pairs / 10);
+    within("fast_paths.rs", fib, 190_000_000);
+    within("vm_loop.rs", both - collect, fib + fib / 20);
+    within("bulk.wat", copy, 2_000_000);
+}
+
+#[test]
+fn a_short_run_never_collects_and_a_longer_one_passes_over_the_snapshot() {
+    let source = "old, live, count = GC.stat.values_at(:old_objects, :heap_live_slots, :count)
+        Array.new(50_000) { it.to_s }
+        p GC.count - count, old > live * 0.9";
+    assert_eq!(Workspace::with(&[("app.rb", source)]).output_of(&["app.rb"]), "0\ntrue\n");
+}

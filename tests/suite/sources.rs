@@ -1,0 +1,88 @@
+//! Files and paths as people really save them.
+
+use std::os::unix::fs::symlink;
+
+use crate::support::Workspace;
+
+#[test]
+fn ruby_files_as_editors_save_them() {
+    let workspace = Workspace::new();
+    let entry = "\u{feff}require_relative 'bom'\r\nrequire_relative 'latin'\r\n\
+                 require_relative 'japanese'\r\np __LINE__, BOM, LATIN, JAPANESE, DATA.read\r\n\
+                 __END__\r\ndata";
+    workspace.write("app.rb", entry);
+    workspace.write("bom.rb", "\u{feff}BOM = <<~TEXT\r\n  é\r\nTEXT");
+    workspace.write("latin.rb", b"# encoding: ISO-8859-1\nLATIN = 'caf\xE9'.encode('UTF-8')");
+    workspace.write("japanese.rb", b"# coding: Shift_JIS\nJAPANESE = '\x95\x5c'.encode('UTF-8')");
+    assert_eq!(workspace.output_of(&["app.rb"]), "4\n\"é\\n\"\n\"café\"\n\"表\"\n\"data\"\n");
+
+    let script =
+        b"#!/usr/bin/env ruby\n# encoding: Windows-1252\nrequire 'json'\nputs '\x80'.to_json";
+    workspace.write("script", script);
+    assert_eq!(workspace.output_of(&["script", "--lang=ruby"]), "\"€\"\n");
+}
+
+#[test]
+fn javascript_files_as_editors_save_them() {
+    let entry = "\u{feff}#!/usr/bin/env node\r\nimport data from './data.json' with { type: 'json' };\r\n\
+                 console.log(JSON.stringify(`a\r\nb`), data.name)";
+    let workspace =
+        Workspace::with(&[("APP.JS", entry), ("data.json", "\u{feff}{\"name\": \"é\"}\r\n")]);
+    assert_eq!(workspace.output_of(&["APP.JS"]), "\"a\\nb\" é\n");
+}
+
+#[test]
+fn odd_paths_stay_data() {
+    const ODD: &str = "it's \"é\" #{exit 9} ${x} \\ %41 [a]*";
+    for (extension, preload, entry) in [
+        ("rb", "WORD = 'ok'", "require_relative 'other'\nputs WORD, File.basename($0)"),
+        (
+            "js",
+            "var WORD = 'ok'",
+            "import './other.js';\nconsole.log(`${WORD}\n${import.meta.filename.split('/').pop()}`)",
+        ),
+    ] {
+        let name = format!("{ODD}.{extension}");
+        let (script, prelude) = (format!("{ODD}/{name}"), format!("{ODD}/{ODD}"));
+        let workspace = Workspace::with(&[
+            (&script, entry),
+            (&format!("{ODD}/other.{extension}"), ""),
+            (&format!("{prelude}/{name}"), preload),
+        ]);
+        assert_eq!(workspace.output_of(&[&script, "--preload", &prelude]), format!("ok\n{name}\n"));
+    }
+}
+
+#[test]
+fn a_preload_directory_loads_each_source_once_in_byte_order() {
+    let workspace = Workspace::with(&[("app.rb", "puts $order.join(' ')")]);
+    for name in ["b", "a/z", "Z", "a"] {
+        workspace.write(format!("prelude/{name}.rb"), format!("($order ||= []) << '{name}'"));
+    }
+    for junk in [
+        "README.md",
+        ".DS_Store",
+        "._b.rb",
+        "b.rb~",
+        ".b.rb.swp",
+        "#b.rb#",
+        "b.rb.orig",
+        ".git/x.rb",
+    ] {
+        workspace.write(format!("prelude/{junk}"), b"raise '\xFF'");
+    }
+    symlink("..", workspace.path("prelude/a/loop")).unwrap();
+    symlink("b.rb", workspace.path("prelude/same.rb")).unwrap();
+    symlink("someone@host.1234", workspace.path("prelude/.#b.rb")).unwrap();
+    symlink("self", workspace.path("prelude/self")).unwrap();
+    let arguments = ["app.rb", "--preload=prelude/b.rb", "--preload=prelude"];
+    assert_eq!(workspace.output_of(&arguments), "b Z a a/z\n");
+}
+
+#[test]
+fn an_empty_script_does_nothing() {
+    let workspace = Workspace::with(&[("app.rb", ""), ("app.js", "")]);
+    for entry in ["app.rb", "app.js"] {
+        assert_eq!(workspace.output_of(&[entry]), "");
+    }
+}
