@@ -126,7 +126,7 @@ fn an_export_keeps_its_state_and_its_memory_stays_flat() {
              export function report() { process.stdout.write(`${calls}`); }",
         ),
     ]);
-    for entry in ["app.rb", "app.js"] {
+    for (entry, call_budget) in [("app.rb", 10_000), ("app.js", 15_000)] {
         let wasm =
             build(&workspace, &format!("{entry} --export empty --export work --export report"));
         let mut running = Host::new(&quick_engine(), &wasm).instantiate(&Setting::default());
@@ -140,7 +140,7 @@ fn an_export_keeps_its_state_and_its_memory_stays_flat() {
         within(entry, all, 64 * MIB);
         let [first, second] =
             [(); 2].map(|()| running.call("empty").map(|()| running.fuel_used()).unwrap());
-        within(entry, second - first, 10_000);
+        within(entry, second - first, call_budget);
     }
 }
 

@@ -68,3 +68,35 @@ fn a_lock_file_as_windows_saves_it_works_and_a_broken_one_is_named() {
     workspace.write("Gemfile.lock", LOCK.replace("    tiny", "<<<<<<< HEAD\n    tiny"));
     workspace.ruvy(&["app.rb"]).failed(1, &["Gemfile.lock:3", "conflict"]);
 }
+
+#[test]
+fn a_gem_that_computes_a_name_gets_its_own_files_and_none_of_the_projects() {
+    let workspace = project();
+    let home = "vendor/bundle/ruby/3.1.0";
+    install(&workspace, home, "1.2.0", "");
+    let source = "def part(name) = require(name)\ndef task(name) = load(\"./task_#{name}.rb\")";
+    workspace.write(format!("{home}/gems/tiny-1.2.0/source/tiny.rb"), source);
+    workspace.write(format!("{home}/gems/tiny-1.2.0/source/tiny/part.rb"), "puts 'part'");
+    workspace.write("task_private.rb", "");
+    workspace.write("app.rb", "require 'tiny'\npart('tiny/part')\nputs Dir.children(__dir__)");
+    assert_eq!(workspace.output_of(&["app.rb"]), "part\napp.rb\n");
+}
+
+#[test]
+fn with_no_gemfile_a_gem_gets_what_it_tries_only_if_it_depends_on_it() {
+    let workspace = Workspace::with(&[
+        ("app.rb", "require 'outer'\np defined?(TINY)"),
+        (
+            "vendor/bundle/gems/outer-1.0/lib/outer.rb",
+            "begin\n  require 'tiny'\nrescue LoadError\nend",
+        ),
+    ]);
+    install(&workspace, "vendor/bundle", "1.2.0", "");
+    for (kind, output) in [("runtime", "\"constant\"\n"), ("development", "nil\n")] {
+        let gemspec = format!(
+            "# stub: outer 1.0 ruby lib\ns.add_{kind}_dependency(%q<tiny>.freeze, ['>= 0'])"
+        );
+        workspace.write("vendor/bundle/specifications/outer-1.0.gemspec", gemspec);
+        assert_eq!(workspace.output_of(&["app.rb"]), output);
+    }
+}

@@ -86,3 +86,22 @@ fn an_empty_script_does_nothing() {
         assert_eq!(workspace.output_of(&[entry]), "");
     }
 }
+
+#[test]
+fn a_package_gives_its_default_build_unless_that_needs_node() {
+    let workspace = Workspace::with(&[
+        ("app.js", "import name from 'dual'; console.log(name);"),
+        (
+            "node_modules/dual/package.json",
+            r#"{"exports": {"browser": "./browser.js", "default": "./main.js"}}"#,
+        ),
+        ("node_modules/dual/browser.js", "export default 'browser';"),
+    ]);
+    for (module, output) in [("node:fs", "default\n"), ("node:crypto", "browser\n")] {
+        workspace.write(
+            "node_modules/dual/main.js",
+            format!("import '{module}'; export default 'default';"),
+        );
+        assert_eq!(workspace.output_of(&["app.js"]), output);
+    }
+}

@@ -122,13 +122,13 @@ impl Code {
         let mut old = Vec::with_capacity(self.bytes.len());
         self.write(&mut old, |id| id);
         let mut reader = body(&old).get_operators_reader()?;
-        let mut out = old[..reader.original_position() as usize].to_vec();
+        let mut out = old[..reader.original_position()].to_vec();
         prologue(&mut InstructionSink::new(&mut out));
         let mut depth = 0;
         while !reader.eof() {
-            let start = reader.original_position() as usize;
+            let start = reader.original_position();
             let operator = reader.read()?;
-            let current = &old[start..reader.original_position() as usize];
+            let current = &old[start..reader.original_position()];
             each(&operator, &mut Editor { out: &mut out, current, depth });
             match operator {
                 Operator::Block { .. } | Operator::Loop { .. } | Operator::If { .. } => depth += 1,

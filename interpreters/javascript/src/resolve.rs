@@ -1,9 +1,12 @@
 //! Resolves import specifiers as Node does.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use oxc_resolver::{ResolveError, ResolveOptions, Resolver};
+use oxc_resolver::{Resolution, ResolveError, ResolveOptions, Resolver};
+
+use crate::syntax;
 
 /// Node's modules that the preludes supply, by the name of the prelude.
 const BUILT_IN: [&str; 2] = ["fs", "process"];
@@ -43,21 +46,37 @@ impl Resolvers {
         if let Some(name) = BUILT_IN.iter().find(|name| **name == bare) {
             return Ok(Target::BuiltIn(name));
         }
-        let mut results =
-            self.0.iter().map(|resolver| resolver.resolve(directory, specifier)).peekable();
-        let first_error = results.peek().and_then(|result| result.as_ref().err().cloned());
-        match (results.flatten().next(), first_error) {
-            (Some(resolution), _) => Ok(Target::File(resolution.into_path_buf())),
+        let results = || self.0.iter().map(|resolver| resolver.resolve(directory, specifier));
+        let mut builds = results().flatten().map(Resolution::into_path_buf);
+        if let Some(first) = builds.next() {
+            // A package whose default build is for Node may have one for workers or browsers too.
+            let is_package = !specifier.starts_with(['.', '/']);
+            let other = (is_package && self.needs_node(&first)).then(|| builds.next()).flatten();
+            return Ok(Target::File(other.unwrap_or(first)));
+        }
+        match results().next().and_then(Result::err) {
             _ if specifier.starts_with("node:") => Err(unsupported()),
-            (_, Some(ResolveError::Builtin { .. })) => Err(unsupported()),
-            (_, Some(ResolveError::NotFound(_)) | None) if specifier.starts_with(['.', '/']) => {
+            Some(ResolveError::Builtin { .. }) => Err(unsupported()),
+            Some(ResolveError::NotFound(_)) | None if specifier.starts_with(['.', '/']) => {
                 bail!("there is no such file")
             }
-            (_, Some(ResolveError::NotFound(_)) | None) => {
+            Some(ResolveError::NotFound(_)) | None => {
                 bail!("it is not in node_modules; run `npm install`")
             }
-            (_, Some(other)) => bail!(other.to_string()),
+            Some(other) => bail!(other.to_string()),
         }
+    }
+
+    /// Whether a file imports one of the Node modules that Ruvy lacks.
+    fn needs_node(&self, file: &Path) -> bool {
+        let syntax = fs::read_to_string(file).ok().and_then(|text| syntax::read(&text).ok());
+        syntax.iter().flat_map(|syntax| &syntax.imports).any(|import| {
+            let name = import.specifier.trim_start_matches("node:");
+            let found = self.0[0].resolve(file.with_file_name(""), &import.specifier);
+            !import.is_dynamic
+                && !BUILT_IN.contains(&name)
+                && matches!(found, Err(ResolveError::Builtin { .. }))
+        })
     }
 }
 

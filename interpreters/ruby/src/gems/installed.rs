@@ -33,6 +33,8 @@ pub struct Installed {
     pub root: PathBuf,
     pub require_paths: Vec<String>,
     pub has_extension: bool,
+    /// The names of the gems that it needs at run time.
+    pub dependencies: Vec<String>,
 }
 
 /// The directories that hold `gems` and `specifications`, in the order they are searched.
@@ -85,14 +87,15 @@ impl GemHomes {
         self.0.iter().find_map(|home| Installed::in_source(&home.join(&checkout), name, version))
     }
 
-    /// The newest gem that has this feature.
-    pub fn providing(&self, feature: &str) -> Option<Installed> {
+    /// The newest gem that has this feature, among those whose names are allowed.
+    pub fn providing(&self, feature: &str, allowed: impl Fn(&str) -> bool) -> Option<Installed> {
         let file = format!("{}.rb", feature.trim_end_matches(".rb"));
+        let allowed = &allowed;
         let all = self.0.iter().flat_map(|home| {
             expand(home, "specifications/*").into_iter().filter_map(move |path| {
                 let stub = stubs(&fs::read_to_string(path).ok()?).next()?.to_owned();
                 let mut words = stub.split(' ');
-                Installed::in_home(home, words.next()?, words.next()?)
+                Installed::in_home(home, words.next().filter(|name| allowed(name))?, words.next()?)
             })
         });
         let having = all.filter(|gem| {
@@ -144,6 +147,7 @@ impl Installed {
             require_paths: require_paths.unwrap_or(vec!["lib".into()]),
             has_extension: stubs(&text).nth(1).is_some()
                 || setting(".extensions").is_some_and(|list| !list.is_empty()),
+            dependencies: text.lines().filter_map(dependency).collect(),
             root: root.canonicalize().ok()?,
         };
         // A default gem of the system's Ruby has an empty directory.
@@ -153,6 +157,11 @@ impl Installed {
 
 fn stubs(gemspec: &str) -> impl Iterator<Item = &str> {
     gemspec.lines().filter_map(|line| line.strip_prefix("# stub: "))
+}
+
+/// The name in RubyGems' own `s.add_runtime_dependency(%q<name>.freeze, …)`.
+fn dependency(line: &str) -> Option<String> {
+    Some(line.split_once(".add_runtime_dependency(%q<")?.1.split_once('>')?.0.into())
 }
 
 /// The strings in `["a", 'b']` or `%w[a b]`.

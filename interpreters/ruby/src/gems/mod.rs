@@ -49,6 +49,7 @@ pub struct Gem {
     /// Its directory in the module.
     pub root: String,
     pub load_paths: Vec<String>,
+    dependencies: Vec<String>,
     /// Whether the program reaches any of its code, and whether it may reach all.
     pub reached: bool,
     pub whole: bool,
@@ -184,20 +185,31 @@ impl Bundle {
             true => project.mount(&gem.root)?.guest,
             false => format!("/ruvy/gems/{}-{}", gem.name, gem.version),
         };
-        self.gems.push(Gem::new(&gem.name, &gem.version, root.clone(), &gem.require_paths));
+        let added = Gem::new(&gem.name, &gem.version, root.clone(), &gem.require_paths);
+        self.gems.push(Gem { dependencies: gem.dependencies, ..added });
         project.mount_at(Source { host: gem.root, guest: root });
         Ok(())
     }
 
     /// With no Gemfile, adds the installed gem that has this feature. Returns whether there was one.
-    pub fn activate(&mut self, feature: &str, project: &mut Project) -> Result<bool> {
+    ///
+    /// A feature that a gem merely tries, `tried_by`, is taken only from that gem's dependencies.
+    pub fn activate(
+        &mut self,
+        feature: &str,
+        tried_by: Option<usize>,
+        project: &mut Project,
+    ) -> Result<bool> {
         if self.wanted.is_some() || feature.starts_with(['/', '.']) {
             return Ok(false);
         }
-        let found = self
-            .homes
-            .providing(feature)
-            .filter(|found| !self.gems.iter().any(|gem| gem.name == found.name));
+        let allowed = |name: &str| {
+            !self.gems.iter().any(|gem| gem.name == name)
+                && tried_by.is_none_or(|index| {
+                    self.gems[index].dependencies.iter().any(|other| other == name)
+                })
+        };
+        let found = self.homes.providing(feature, allowed);
         found.map_or(Ok(false), |gem| self.add(gem, project).map(|()| true))
     }
 
@@ -253,6 +265,7 @@ impl Gem {
             version: version.into(),
             root,
             load_paths,
+            dependencies: Vec::new(),
             reached: false,
             whole: false,
         };

@@ -8,7 +8,8 @@ use crate::assets::{LIBRARY_ROOT, SITE_DIRECTORY};
 use crate::scan::FactKind;
 
 /// Requires in the standard library that never run on this engine, and would cost megabytes.
-const NEVER_REQUIRED: [(&str, &str); 1] = [("/securerandom.rb", "openssl")];
+const NEVER_REQUIRED: [(&str, &str); 2] =
+    [("/securerandom.rb", "openssl"), ("/4.0.0/pp.rb", OLD_PARSER)];
 
 impl Search<'_> {
     /// Returns whether the need is met.
@@ -32,12 +33,15 @@ impl Search<'_> {
         if self.keep_extension(name.trim_end_matches(".so"), need)? {
             return Ok(true);
         }
-        // As RubyGems would, but not for what a library merely tries.
-        let insists = self.owner(from) == Owner::Project || !need.fact.optional;
-        if insists
-            && self.owner(from) != Owner::Library
-            && self.reach.bundle.activate(name, &mut self.tree.project)?
-        {
+        let (owner, project) = (self.owner(from), &mut self.tree.project);
+        let activated = match owner {
+            Owner::Library => false,
+            Owner::Gem(index) if need.fact.optional => {
+                self.reach.bundle.activate(name, Some(index), project)?
+            }
+            _ => self.reach.bundle.activate(name, None, project)?,
+        };
+        if activated {
             return self.resolve(need);
         }
         Ok(["enumerator", "thread", "rational", "complex", "fiber", "set", "ruby2_keywords"]
@@ -117,7 +121,10 @@ impl Search<'_> {
             let pattern = guest_path(&directory, name);
             let with_extension = format!("{pattern}.rb");
             for path in self.tree.list(pattern::base(&pattern).unwrap_or(&directory))? {
-                if path.ends_with(".rb")
+                // What a library might be asked to load is no reason to embed the user's other files.
+                let is_open = owner == Owner::Project || self.owner(&path) != Owner::Project;
+                if is_open
+                    && path.ends_with(".rb")
                     && (pattern::matches(&pattern, &path)
                         || pattern::matches(&with_extension, &path))
                 {

@@ -84,7 +84,7 @@ class BigDecimal
 
   #: (Integer) -> BigDecimal
   def sqrt(count)
-    raise ArgumentError, "negative precision" if count.negative?
+    count = digit_count(count)
     raise FloatDomainError, "sqrt of 'NaN'(Not a Number)" if nan?
     raise FloatDomainError, "sqrt of negative value" if @sign < SIGN_NEGATIVE_ZERO
     return self if @digits.zero?

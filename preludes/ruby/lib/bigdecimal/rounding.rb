@@ -98,13 +98,17 @@ class BigDecimal
   # Rounds to a number of significant digits, or else to the limit.
   #: (?Integer) -> BigDecimal
   def significant(count = 0)
-    raise ArgumentError, "negative precision" if count.negative?
-
-    count = BigDecimal.limit if count.zero?
+    count = digit_count(count).nonzero? || BigDecimal.limit
     count.zero? ? self : round_at(count - exponent, BigDecimal.rounding_mode(nil))
   end
 
   private
+
+  #: (untyped) -> Integer
+  def digit_count(count)
+    whole = Integer.try_convert(count) || raise(TypeError, "no implicit conversion of #{count.class} into Integer")
+    whole.negative? ? raise(ArgumentError, "negative precision") : whole
+  end
 
   #: (Integer, Integer) -> BigDecimal
   def round_at(places, mode)

@@ -86,6 +86,8 @@ check("modes") do
   end
 end
 check("errors") { BigDecimal("1") + nil }
+check("errors") { BigDecimal("1").add(1, nil) }
+check("errors") { BigDecimal("1").sqrt("2") }
 check("errors") { BigDecimal("1") < "2" }
 check("Kernel") { [format("%.2f", BigDecimal("1.005")), Integer(BigDecimal("7.9")), [BigDecimal("0.1"), 2].sum] }
 %w[0.01 0.7 3 25.5].product(%i[exp log sin cos atan]) do |value, name|
