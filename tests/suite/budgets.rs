@@ -165,9 +165,9 @@ fn fuel_of_hot_paths() {
         running.call(export).unwrap();
         running.fuel_used() - before
     });
-    within("jumps.rs, at the top level", pairs, 100_000_000);
+    within("jumps.rs, at the top level", pairs, 80_000_000);
     within("jumps.rs, 50 blocks deep", deep, pairs + pairs / 10);
-    within("fast_paths.rs", fib, 190_000_000);
+    within("fast_paths.rs", fib, 135_000_000);
     within("vm_loop.rs", both - collect, fib + fib / 20);
     within("bulk.wat", copy, 2_000_000);
 }

@@ -50,23 +50,20 @@ const HOT: &[&str] = &[
 pub fn add(module: &mut Module) -> Result<[FunctionId; 2]> {
     for name in HOT {
         let id = module.id(name)?;
-        let code = module.code(id)?.clone();
-        specialize(module, id, &code, code.clone(), |code| _ = code.return_())?;
+        specialize(module, id, module.code(id)?.clone(), |code| _ = code.return_())?;
     }
     let id = module.id("vm_exec_core")?;
-    let (fast, rewinding) = vm_loop::split(module.code(id)?)?;
+    let rewinding = vm_loop::hand_over(module.code(id)?)?;
     let current_ec = module.id("rb_current_ec_noinline")?;
-    let original =
-        specialize(module, id, &fast, rewinding, |code| vm_loop::take_over(code, current_ec))?;
+    let original = specialize(module, id, rewinding, |code| vm_loop::take_over(code, current_ec))?;
     Ok([id, original])
 }
 
-/// Gives a function the code `fast` without its tests. When it is entered by rewinding it calls
+/// Takes the tests out of a function. When it is entered by rewinding it calls
 /// `rewinding` instead, and `then` follows that call. Returns the new function for `rewinding`.
 fn specialize(
     module: &mut Module,
     id: FunctionId,
-    fast: &Code,
     rewinding: Code,
     then: impl FnOnce(&mut InstructionSink),
 ) -> Result<FunctionId> {
@@ -74,9 +71,10 @@ fn specialize(
     let original = module.add(&format!("{name} (rewinding)"), ty, Body::Code(rewinding))?;
     let parameters = module.signature(id).params().len() as u32;
 
-    let operators: Vec<_> = fast.operators().collect();
+    let code = module.code(id)?.clone();
+    let operators: Vec<_> = code.operators().collect();
     let (mut index, mut skip, mut unwind_checks) = (0, 0, 0);
-    let copy = fast.edit(
+    let copy = code.edit(
         |code| {
             code.global_get(STATE).if_(BlockType::Empty);
             (0..parameters).for_each(|index| _ = code.local_get(index));

@@ -11,7 +11,7 @@ use ruvy_core::kit::{Body, CallGraph, Code, FunctionId, Module};
 use wasm_encoder::{BlockType, FuncType, InstructionSink, MemArg, ValType};
 use wasmparser::Operator;
 
-use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE, zero};
+use super::{BUFFER, SPILL_ARGUMENTS, SPILL_ARGUMENTS_SIZE, STACK_POINTER, STATE};
 
 /// Of wasmtime's 512 KiB, a segment may take this much.
 pub const MOST_ROOM: u32 = 320 << 10;
@@ -230,6 +230,16 @@ fn store(code: &mut InstructionSink, ty: ValType, offset: u32) {
         ValType::F32 => code.f32_store(at(offset)),
         ValType::F64 => code.f64_store(at(offset)),
         _ => code.i64_store(at(offset)),
+    };
+}
+
+fn zero(code: &mut InstructionSink, ty: Option<ValType>) {
+    match ty {
+        None => code,
+        Some(ValType::I32) => code.i32_const(0),
+        Some(ValType::F32) => code.f32_const(0.0.into()),
+        Some(ValType::F64) => code.f64_const(0.0.into()),
+        Some(_) => code.i64_const(0),
     };
 }
 

@@ -12,7 +12,6 @@ mod vm_loop;
 use anyhow::{Result, ensure};
 use pattern::expect_numbers;
 use ruvy_core::kit::{Glue, Module};
-use wasm_encoder::{InstructionSink, ValType};
 use wasmparser::Operator;
 
 use crate::assets;
@@ -121,15 +120,4 @@ fn drop_javascript_bridge(module: &mut Module) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Pushes a zero of the type, if there is one.
-fn zero(code: &mut InstructionSink, ty: Option<ValType>) {
-    match ty {
-        None => code,
-        Some(ValType::I32) => code.i32_const(0),
-        Some(ValType::F32) => code.f32_const(0.0.into()),
-        Some(ValType::F64) => code.f64_const(0.0.into()),
-        Some(_) => code.i64_const(0),
-    };
 }

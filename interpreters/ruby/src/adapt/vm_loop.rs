@@ -1,15 +1,13 @@
-//! Tunes the two copies of the VM's loop that `fast_paths.rs` makes.
+//! Gets the VM's loop back onto its fast copy (see `fast_paths.rs`) after it has been rewound.
 //!
-//! Both changes rest on one fact: between two instructions all of the VM's state is in `ec`, so the
-//! loop may as well be entered afresh there.
-
-use std::collections::HashSet;
+//! Every collection rewinds the stack, and the loop may then run for a long time. But between two
+//! instructions all of the VM's state is in `ec`, so the loop may as well be entered afresh there.
 
 use anyhow::{Context, Result, ensure};
 use ruvy_core::kit::{Code, FunctionId};
 use wasm_encoder::{BlockType, InstructionSink};
 use wasmparser::Operator::{
-    self, BrTable, Call, GlobalSet, I32Add, I32Const, I32Sub, LocalGet, LocalSet, LocalTee, Loop,
+    self, BrTable, Call, GlobalSet, I32Add, I32Const, I32Sub, LocalGet, LocalTee, Loop,
 };
 
 use super::{STACK_POINTER, STATE};
@@ -20,12 +18,11 @@ const HAND_OVER: i32 = 8;
 /// The VM has over a hundred instructions, and no other switch here comes close.
 const LEAST_INSTRUCTIONS: u32 = 100;
 
-/// Returns the code of the fast copy, and of the rewinding one.
-pub fn split(code: &Code) -> Result<(Code, Code)> {
+/// The rewinding copy, which finishes one instruction and leaves.
+pub fn hand_over(code: &Code) -> Result<Code> {
     let operators: Vec<_> = code.operators().collect();
     let head = dispatch_loop(&operators).context("the VM's loop does not dispatch as expected")?;
-    let (frame, base, size) =
-        stack_frame(&operators[..head]).context("the VM's loop has no frame")?;
+    let (base, size) = stack_frame(&operators[..head]).context("the VM's loop has no frame")?;
     let epilogue = [
         LocalGet { local_index: base },
         I32Const { value: size },
@@ -34,26 +31,19 @@ pub fn split(code: &Code) -> Result<(Code, Code)> {
     ];
     ensure!(operators.windows(4).any(|found| found == epilogue), "the VM's loop keeps its frame");
 
-    // Asyncify may save any local after any call, so the compiler would carry them all round the
-    // loop. A local that is zero on entry can be zero at every turn.
-    let set_on_entry: HashSet<_> =
-        operators[frame..head].iter().filter_map(written_local).collect();
-    let fast = insert_after(code, head, |sink| {
-        for (index, ty) in
-            (1..).zip(code.locals()).filter(|(index, _)| !set_on_entry.contains(index))
-        {
-            super::zero(sink, Some(ty));
-            sink.local_set(index);
-        }
-    })?;
-
-    // Every collection rewinds the stack. The slow copy finishes that one instruction, and leaves.
-    let rewinding = insert_after(code, head, |sink| {
-        sink.global_get(STATE).i32_eqz().if_(BlockType::Empty);
-        sink.local_get(base).i32_const(size).i32_add().global_set(STACK_POINTER);
-        sink.i32_const(HAND_OVER).return_().end();
-    })?;
-    Ok((fast, rewinding))
+    let mut positions = 0..;
+    code.edit(
+        |_| (),
+        |_, editor| {
+            editor.keep();
+            if positions.next() == Some(head) {
+                let mut code = editor.emit();
+                code.global_get(STATE).i32_eqz().if_(BlockType::Empty);
+                code.local_get(base).i32_const(size).i32_add().global_set(STACK_POINTER);
+                code.i32_const(HAND_OVER).return_().end();
+            }
+        },
+    )
 }
 
 /// Follows the fast copy's call to the rewinding one. A rewinding caller need not pass `ec` again.
@@ -71,39 +61,15 @@ fn dispatch_loop(operators: &[Operator]) -> Option<usize> {
     matches!(next, BrTable { targets } if targets.len() >= LEAST_INSTRUCTIONS).then_some(head)
 }
 
-/// Where the function makes its frame on the linear stack, the local that holds it, and its size.
-fn stack_frame(prologue: &[Operator]) -> Option<(usize, u32, i32)> {
-    prologue.windows(4).enumerate().find_map(|(position, found)| match *found {
+/// The local that holds the function's frame on the linear stack, and the frame's size.
+fn stack_frame(prologue: &[Operator]) -> Option<(u32, i32)> {
+    prologue.windows(4).find_map(|found| match *found {
         [
             I32Const { value },
             I32Sub,
             LocalTee { local_index },
             GlobalSet { global_index: STACK_POINTER },
-        ] => Some((position, local_index, value)),
+        ] => Some((local_index, value)),
         _ => None,
     })
-}
-
-fn written_local(operator: &Operator) -> Option<u32> {
-    match *operator {
-        LocalSet { local_index } | LocalTee { local_index } => Some(local_index),
-        _ => None,
-    }
-}
-
-fn insert_after(
-    code: &Code,
-    position: usize,
-    write: impl Fn(&mut InstructionSink),
-) -> Result<Code> {
-    let mut positions = 0..;
-    code.edit(
-        |_| (),
-        |_, editor| {
-            editor.keep();
-            if positions.next() == Some(position) {
-                write(&mut editor.emit());
-            }
-        },
-    )
 }
