@@ -9,6 +9,8 @@ use crate::contenders::{Arena, Compiled, Program};
 use crate::timing::{Timer, mebibytes, shown, table};
 
 const ORDER: &str = r#"{"n": 2, "bar": "baz"}"#;
+const ZOD_ORDER: &str =
+    r#"{"id": 1, "email": "a@example.com", "items": [{"name": "Tea"}], "status": "open"}"#;
 
 const RUBY: [Program; 5] = [
     Program { name: "hello", build: &["hello.rb"], input: "" },
@@ -30,13 +32,15 @@ const RUBY: [Program; 5] = [
     },
 ];
 
-const JAVASCRIPT: [Program; 3] = [
+const JAVASCRIPT: [Program; 4] = [
     Program { name: "hello", build: &["hello.js"], input: "" },
     Program { name: "json", build: &["json.js"], input: ORDER },
+    Program { name: "zod", build: &["zod/app.mjs"], input: ZOD_ORDER },
+    // As if the entry itself declared the schema: only zod is in the snapshot.
     Program {
-        name: "zod",
-        build: &["zod/app.mjs"],
-        input: r#"{"id": 1, "email": "a@example.com", "items": [{"name": "Tea"}], "status": "open"}"#,
+        name: "zod-late-schema",
+        build: &["zod/app.mjs", "-r", "zod", "--defer-requires"],
+        input: ZOD_ORDER,
     },
 ];
 
@@ -78,7 +82,7 @@ fn compare(
                 shown(time),
                 format!("{:.0}×", time.div_duration_f64(times[0])),
                 counted.fuel_used().to_string(),
-                mebibytes(counted.memory_size()),
+                mebibytes(counted.memory().len()),
                 format_size(compiled.wasm.len() as u64),
                 shown(compiled.compile_time),
             ];

@@ -28,19 +28,15 @@ pub fn run(arena: &Arena, timer: &mut Timer) -> String {
     };
     let rows = WORKLOADS.map(|name| {
         let program = Program { name, build: BUILD, input: name };
-        let [ours, stock] =
-            [("ruvy", &ruvy), ("stock", &*arena.stock)].map(|(contender, compiled)| {
-                let setting = arena.setting(&program, contender == "stock");
-                timer.reported("throughput", &format!("{name}-{contender}"), || {
-                    seconds(compiled.run(&setting).output())
-                })
-            });
-        let native = timer.reported("throughput", &format!("{name}-native"), || {
-            seconds(
-                finish(&mut arena.workspace.command("ruby", BUILD), name.as_bytes())
-                    .succeeded()
-                    .text(),
-            )
+        let settings = [false, true].map(|is_stock| arena.setting(&program, is_stock));
+        let [ours, stock, native] = timer.in_turns("throughput", name, || {
+            let native = finish(&mut arena.workspace.command("ruby", BUILD), name.as_bytes());
+            [
+                ruvy.run(&settings[0]).output(),
+                arena.stock.run(&settings[1]).output(),
+                native.succeeded().text(),
+            ]
+            .map(seconds)
         });
         format!(
             "{name} | {} | {} | {:.2}× | {}",

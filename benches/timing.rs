@@ -27,6 +27,22 @@ impl Timer {
         self.reported(group, name, || timed(|| drop(routine())))
     }
 
+    /// The median of each contender's times, where a round runs each once. A machine whose speed
+    /// drifts then treats them alike. Criterion's own report is of the first.
+    pub fn in_turns<const N: usize>(
+        &mut self,
+        group: &str,
+        name: &str,
+        mut round: impl FnMut() -> [Duration; N],
+    ) -> [Duration; N] {
+        let mut rounds = Vec::new();
+        self.reported(group, name, || rounds.push_mut(round())[0]);
+        std::array::from_fn(|contender| {
+            rounds.sort_by_key(|times| times[contender]);
+            rounds[rounds.len() / 2][contender]
+        })
+    }
+
     /// The median of the times that a routine reports for itself.
     pub fn reported(
         &mut self,

@@ -92,8 +92,18 @@ fn fuel_and_memory_of_a_whole_run() {
                 .contains(&&*running.output())
         );
         within(entry, running.fuel_used(), fuel);
-        within(entry, running.memory_size(), memory);
+        within(entry, running.memory().len(), memory);
     }
+}
+
+/// Each page that a run writes is a fault and a copy, which is half of a short run's time.
+#[test]
+fn pages_written_by_a_run() {
+    let host = Host::new(&quick_engine(), &build(&programs(), "liquid_page.rb --deterministic"));
+    let setting = Setting::input(r#"{"name": "ada", "items": [{"title": "Tea", "price": 3.35}]}"#);
+    let (mut before, mut after) = (host.instantiate(&setting), host.start(&setting));
+    let pages = before.memory().chunks(4096).zip(after.memory().chunks(4096));
+    within("pages", pages.filter(|(before, after)| before != after).count(), 390);
 }
 
 #[test]
@@ -133,7 +143,7 @@ fn an_export_keeps_its_state_and_its_memory_stays_flat() {
         let [half, all] = [(); 2].map(|()| {
             (0..100_000).for_each(|_| running.call("work").unwrap());
             running.call("report").unwrap();
-            running.memory_size()
+            running.memory().len()
         });
         assert_eq!(running.output(), "100000200000");
         within(entry, all, half + MIB);

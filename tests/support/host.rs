@@ -126,8 +126,8 @@ impl Running {
         u64::MAX - self.store.get_fuel().unwrap()
     }
 
-    pub fn memory_size(&mut self) -> usize {
-        self.instance.get_memory(&mut self.store, "memory").unwrap().data_size(&self.store)
+    pub fn memory(&mut self) -> &[u8] {
+        self.instance.get_memory(&mut self.store, "memory").unwrap().data(&self.store)
     }
 
     fn evaluate(&mut self, code: &str) -> wasmtime::Result<()> {

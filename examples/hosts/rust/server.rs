@@ -1,13 +1,16 @@
 //! A host that gives each request a fresh instance, as an edge server would.
 
 use anyhow::Result;
-use wasmtime::{Config, Engine, InstancePre, Linker, Module, PoolingAllocationConfig, Store};
+use wasmtime::{
+    Config, Enabled, Engine, InstancePre, Linker, Module, PoolingAllocationConfig, Store,
+};
 use wasmtime_wasi::WasiCtxBuilder;
 use wasmtime_wasi::p1::{self, WasiP1Ctx};
 use wasmtime_wasi::p2::pipe::{MemoryInputPipe, MemoryOutputPipe};
 
 const MOST_INSTANCES: u32 = 16;
 const MOST_MEMORY: usize = 128 << 20;
+const MOST_RESIDENT: usize = 4 << 20;
 const MOST_OUTPUT: usize = 1 << 20;
 
 /// A module that is compiled and linked once. Any number of threads may share it.
@@ -21,6 +24,12 @@ impl Server {
         pool.total_memories(MOST_INSTANCES)
             .total_tables(MOST_INSTANCES)
             .max_memory_size(MOST_MEMORY);
+        // Where Linux can list those pages, copying them back beats faulting them in again.
+        if PoolingAllocationConfig::is_pagemap_scan_available() {
+            pool.pagemap_scan(Enabled::Yes)
+                .linear_memory_keep_resident(MOST_RESIDENT)
+                .table_keep_resident(MOST_RESIDENT);
+        }
         let engine = Engine::new(Config::new().allocation_strategy(pool))?;
         let mut linker = Linker::new(&engine);
         p1::add_to_linker_sync(&mut linker, |wasi| wasi)?;

@@ -49,6 +49,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         context.report(Event::Warning(&reach.project.localize(&warning)));
     }
     let loaded = outcome?;
+    sandbox.call("ruvy_plug_holes", &[])?;
     // Nothing is on the stack now, and what it held would spread the image over 16 MiB more.
     sandbox.memory()[..adapt::STACK_TOP as usize].fill(0);
     adapt::heap::tune_collector(sandbox.memory())?;

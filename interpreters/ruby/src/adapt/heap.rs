@@ -19,20 +19,19 @@ const FIRST_SLOTS: [u32; 5] = [80_000, 40_000, 15_000, 10_000, 10_000];
 const MALLOC_LIMIT: u32 = 8 << 20;
 
 /// The released engine has wasi-vfs's copy of the `js` gem and its test tools in its heap: 600 KB
-/// that nothing reads once `files.wat` has taken wasi-vfs's place.
-pub fn clear_packed_files(module: &mut Module) -> Result<()> {
+/// that nothing reads once `files.wat` has taken wasi-vfs's place. Returns the heap's base.
+pub fn clear_packed_files(module: &mut Module) -> Result<u32> {
     // The heap's base is one of malloc's constants. Only from there do the blocks add up.
     let mut bases: Vec<_> =
         module.code(module.id("dlmalloc")?)?.operators().filter_map(|op| number(&op)).collect();
     bases.sort_unstable();
     let mut walks = bases.iter().filter(|base| **base > STATIC_DATA);
-    let blocks = walks.find_map(|base| used_blocks(&module.memory, *base as usize));
-    for block in blocks.context("the engine's heap is not laid out as expected")? {
-        if block.len() >= LEAST_FILE_SIZE {
-            module.memory[block].fill(0);
-        }
+    let found = walks.find_map(|base| Some((*base, used_blocks(&module.memory, *base as usize)?)));
+    let (base, blocks) = found.context("the engine's heap is not laid out as expected")?;
+    for block in blocks.into_iter().filter(|block| block.len() >= LEAST_FILE_SIZE) {
+        module.memory[block].fill(0);
     }
-    Ok(())
+    Ok(base)
 }
 
 /// dlmalloc's blocks in use, if they lead from `start` to the very end of memory. A block's second

@@ -12,7 +12,7 @@ const SHAPES: i32 = 1 << 16;
 /// Past this many nodes, Ruby finds the variables of new shapes by a linear search. Stock has 2^24.
 const SHAPE_CACHE_NODES: i32 = 1 << 16;
 
-pub fn shrink(module: &mut Module) -> Result<()> {
+pub fn shrink(module: &mut Module, heap_base: u32) -> Result<()> {
     let is_bound = |next: &wasmparser::Operator| *next == I32GtU;
     let is_count = |next: &wasmparser::Operator| matches!(next, I32Const { .. });
     replace_constant(module, "Init_default_shapes", (1 << 19, SHAPES), is_count, 1)?;
@@ -28,6 +28,8 @@ pub fn shrink(module: &mut Module) -> Result<()> {
         6,
     )?;
 
-    Glue::new("memory.wat", include_str!("memory.wat")).link(module)?;
+    Glue::new("memory.wat", include_str!("memory.wat"))
+        .constant("heap_base", heap_base)
+        .link(module)?;
     module.redirect(module.id("original.fiber_pool_expand")?, "mmap", "map_stacks")
 }

@@ -8,6 +8,7 @@
   (import "engine" "running" (global $running (mut i32)))
   (import "original" "dlfree" (func $free (param i32)))
   (import "original" "sbrk" (func $sbrk (param i32) (result i32)))
+  (import "constant" "heap_base" (global $heap_base i32))
   (import "ruvy" "out_of_memory" (func $out_of_memory))
 
   ;; The stock pool takes 14 MiB at boot and doubles from there. This one starts empty, and grows
@@ -29,6 +30,24 @@
       (memory.fill (local.get $pointer) (i32.const 0)
         (i32.sub (i32.and (i32.load (i32.sub (local.get $pointer) (i32.const 4))) (i32.const -8)) (i32.const 4)))))
     (call $free (local.get $pointer)))
+
+  ;; A run that reused the snapshot's small free blocks would copy a page for each one. This takes
+  ;; them all, so that it allocates side by side. The last block, which ends the walk, is the top.
+  (func $plug_holes (export "ruvy_plug_holes")
+    (local $block i32) (local $head i32) (local $size i32)
+    (local.set $block (global.get $heap_base))
+    (loop $walk
+      (local.set $size (i32.and (local.tee $head (i32.load offset=4 (local.get $block))) (i32.const -8)))
+      (if (i32.ge_u (i32.add (i32.add (local.get $block) (local.get $size)) (i32.const 64))
+            (i32.shl (memory.size) (i32.const 16)))
+        (then (return)))
+      (if (i32.or (i32.and (local.get $head) (i32.const 2)) (i32.ge_u (local.get $size) (i32.const 2048)))
+        (then (local.set $block (i32.add (local.get $block) (local.get $size))))
+        (else
+          ;; malloc may give another block of this size first, so this one is looked at again.
+          (local.set $size (i32.sub (local.get $size) (i32.const 4)))
+          (memory.fill (call $malloc (local.get $size)) (i32.const 0) (local.get $size))))
+      (br $walk)))
 
   ;; NoMemoryError has no backtrace, so the build stops here, while the stack still says where.
   (func (export "replace sbrk") (param $size i32) (result i32)

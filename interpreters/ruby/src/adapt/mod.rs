@@ -56,7 +56,7 @@ pub fn adapt() -> Result<Module> {
         .iter()
         .try_for_each(|(function, numbers)| expect_numbers(&module, function, numbers))?;
 
-    heap::clear_packed_files(&mut module)?;
+    let heap_base = heap::clear_packed_files(&mut module)?;
     Glue::new("bulk.wat", include_str!("bulk.wat")).link(&mut module)?;
     Glue::new("unwind.wat", include_str!("unwind.wat"))
         .constant("most_room", guards::MOST_ROOM)
@@ -69,7 +69,7 @@ pub fn adapt() -> Result<Module> {
     Glue::new("thaw.wat", include_str!("thaw.wat")).link(&mut module)?;
     link_deadlines(&mut module)?;
     files::install(&mut module)?;
-    memory::shrink(&mut module)?;
+    memory::shrink(&mut module, heap_base)?;
     drop_javascript_bridge(&mut module)?;
 
     let wrappers = jumps::localize(&mut module)?;
