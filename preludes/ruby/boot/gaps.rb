@@ -24,6 +24,21 @@ class << Thread
   end
 end
 
+# The stock `system` claims to have succeeded. Libraries already cope with a command that is missing.
+no_process = ->(*, **) { raise Errno::ENOENT, "WASI cannot run another program" }
+no_system = ->(*, exception: false, **) { no_process.call if exception }
+{ system: no_system, spawn: no_process, "`": no_process }.each do |name, body|
+  [Kernel, Kernel.singleton_class].each do |owner|
+    owner.remove_method(name)
+    owner.define_method(name, &body)
+  end
+  Kernel.send(:private, name)
+end
+{ Process => :spawn, IO => :popen }.each do |owner, name|
+  owner.singleton_class.remove_method(name)
+  owner.define_singleton_method(name, &no_process)
+end
+
 # Says how to get a missing file into the module.
 class LoadError
   #: () -> String

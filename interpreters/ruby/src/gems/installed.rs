@@ -1,5 +1,6 @@
 //! Finds installed gems on this machine, with no Ruby to ask.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -27,6 +28,7 @@ const SYSTEM_HOMES: [&str; 9] = [
 ];
 
 /// One gem's directory, and what its gemspec says.
+#[derive(Clone)]
 pub struct Installed {
     pub name: String,
     pub version: String,
@@ -38,7 +40,10 @@ pub struct Installed {
 }
 
 /// The directories that hold `gems` and `specifications`, in the order they are searched.
-pub struct GemHomes(Vec<PathBuf>);
+pub struct GemHomes {
+    homes: Vec<PathBuf>,
+    all: OnceCell<Vec<Installed>>,
+}
 
 impl GemHomes {
     /// `directory` is the Gemfile's.
@@ -66,11 +71,11 @@ impl GemHomes {
         }
         homes.extend(SYSTEM_HOMES.iter().flat_map(|pattern| expand(Path::new("/"), pattern)));
         homes.retain(|home| home.is_dir());
-        Self(homes)
+        Self { homes, all: OnceCell::new() }
     }
 
     pub fn gem(&self, name: &str, version: &str) -> Option<Installed> {
-        self.0.iter().find_map(|home| Installed::in_home(home, name, version))
+        self.homes.iter().find_map(|home| Installed::in_home(home, name, version))
     }
 
     /// A gem in Bundler's checkout of a git repository.
@@ -84,27 +89,36 @@ impl GemHomes {
         let repository =
             remote.trim_end_matches('/').rsplit(['/', ':']).next()?.trim_end_matches(".git");
         let checkout = format!("bundler/gems/{repository}-{}", revision.get(..12)?);
-        self.0.iter().find_map(|home| Installed::in_source(&home.join(&checkout), name, version))
+        self.homes
+            .iter()
+            .find_map(|home| Installed::in_source(&home.join(&checkout), name, version))
     }
 
     /// The newest gem that has this feature, among those whose names are allowed.
     pub fn providing(&self, feature: &str, allowed: impl Fn(&str) -> bool) -> Option<Installed> {
         let file = format!("{}.rb", feature.trim_end_matches(".rb"));
-        let allowed = &allowed;
-        let all = self.0.iter().flat_map(|home| {
-            expand(home, "specifications/*").into_iter().filter_map(move |path| {
-                let stub = stubs(&fs::read_to_string(path).ok()?).next()?.to_owned();
-                let mut words = stub.split(' ');
-                Installed::in_home(home, words.next().filter(|name| allowed(name))?, words.next()?)
-            })
-        });
+        let all = self.all.get_or_init(|| self.list()).iter().filter(|gem| allowed(&gem.name));
         let having = all.filter(|gem| {
             gem.require_paths.iter().any(|path| gem.root.join(path).join(&file).is_file())
         });
-        let numbers = |gem: &Installed| {
+        let numbers = |gem: &&Installed| {
             gem.version.split('.').map(|part| part.parse().ok()).collect::<Vec<Option<u64>>>()
         };
-        having.rev().max_by_key(numbers)
+        having.rev().max_by_key(numbers).cloned()
+    }
+
+    fn list(&self) -> Vec<Installed> {
+        let in_home = |home: &PathBuf, gemspec: PathBuf| {
+            let stub = stubs(&fs::read_to_string(gemspec).ok()?).next()?.to_owned();
+            let mut words = stub.split(' ');
+            Installed::in_home(home, words.next()?, words.next()?)
+        };
+        let homes = self.homes.iter();
+        homes
+            .flat_map(|home| {
+                expand(home, "specifications/*").into_iter().filter_map(|path| in_home(home, path))
+            })
+            .collect()
     }
 }
 

@@ -11,6 +11,10 @@ use crate::scan::FactKind;
 const NEVER_REQUIRED: [(&str, &str); 2] =
     [("/securerandom.rb", "openssl"), ("/4.0.0/pp.rb", OLD_PARSER)];
 
+/// Features that are part of the core, and need no file.
+const PROVIDED: [&str; 7] =
+    ["complex", "enumerator", "fiber", "rational", "ruby2_keywords", "set", "thread"];
+
 impl Search<'_> {
     /// Returns whether the need is met.
     pub(super) fn resolve(&mut self, need: &Need) -> Result<bool> {
@@ -30,7 +34,7 @@ impl Search<'_> {
             }
             return self.add_code(&path).map(|()| true);
         }
-        if self.keep_extension(name.trim_end_matches(".so"), need)? {
+        if PROVIDED.contains(&name) || self.keep_extension(name.trim_end_matches(".so"), need)? {
             return Ok(true);
         }
         let (owner, project) = (self.owner(from), &mut self.tree.project);
@@ -41,11 +45,7 @@ impl Search<'_> {
             }
             _ => self.reach.bundle.activate(name, None, project)?,
         };
-        if activated {
-            return self.resolve(need);
-        }
-        Ok(["enumerator", "thread", "rational", "complex", "fiber", "set", "ruby2_keywords"]
-            .contains(&name))
+        Ok(activated && self.resolve(need)?)
     }
 
     pub(super) fn add_load_path(&mut self, directory: &str, from: &str) {

@@ -23,3 +23,8 @@ attempt { Timeout.timeout(60) { attempt { Timeout.timeout(0.05) { spin } } || :o
 attempt { Mutex.new.synchronize { Monitor.new.synchronize { Thread.current[:key] = :local } } }
 attempt { Thread.new { 1 } }
 attempt { TCPSocket.new("localhost", 1) }
+attempt { system("ls") }
+attempt { system("ls", exception: true) }
+attempt { `ls` }
+attempt { Process.spawn("ls") }
+attempt { IO.popen("ls") }
