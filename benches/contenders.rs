@@ -66,15 +66,19 @@ impl Arena {
         if !is_stock {
             return Setting::input(program.input);
         }
-        let preloads = program
-            .build
-            .iter()
-            .skip(2)
-            .map(|directory| format!("Dir['/work/{directory}/*.rb'].each {{ require it }}\n"));
-        let paths = "$:.push '/work/stock', '/usr/local/lib/ruby/gems/4.0.0/gems/base64-0.3.0/lib'";
+        let preloads =
+            program.build.iter().skip(2).map(|directory| {
+                format!("Dir['/granted/{directory}/*.rb'].each {{ require it }}\n")
+            });
+        let paths =
+            "$:.push '/granted/stock', '/usr/local/lib/ruby/gems/4.0.0/gems/base64-0.3.0/lib'";
         self.workspace.write(
             "stock.rb",
-            format!("{paths}\n{}load '/work/{}'", preloads.collect::<String>(), program.build[0]),
+            format!(
+                "{paths}\n{}load '/granted/{}'",
+                preloads.collect::<String>(),
+                program.build[0]
+            ),
         );
         Setting { stdin: program.input.into(), directory: Some(self.workspace.path("")) }
     }
@@ -109,7 +113,7 @@ impl Compiled {
         if !self.is_stock {
             return host.start(setting);
         }
-        let (running, outcome) = host.load(setting, "/work/stock.rb");
+        let (running, outcome) = host.load(setting, "/granted/stock.rb");
         outcome.unwrap();
         running
     }

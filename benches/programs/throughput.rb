@@ -14,7 +14,10 @@ PAGE = Liquid::Template.parse(
 # Fifty instance variables, and a method that reads them all.
 class Wide
   NAMES = Array.new(50) { |n| "@v#{n}" }.freeze
-  class_eval("def initialize = (#{NAMES.join(" = ")} = 1); def sum = #{NAMES.join(" + ")}", __FILE__, __LINE__)
+  class_eval <<~RUBY, __FILE__, __LINE__ + 1
+    def initialize = (#{NAMES.join(" = ")} = 1) # def initialize = (@v0 = @v1 = 1)
+    def sum = #{NAMES.join(" + ")}              # def sum = @v0 + @v1
+  RUBY
 end
 
 def fib(number) = number < 2 ? number : fib(number - 1) + fib(number - 2)

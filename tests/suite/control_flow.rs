@@ -70,7 +70,7 @@ end
 const STOCK: &str = "
 GC.disable
 %i[start stress=].each { |name| GC.define_singleton_method(name) { |*| } }
-load '/work/app.rb'
+load '/granted/app.rb'
 ";
 
 fn statement(random: &mut Rng, depth: u32) -> String {
@@ -105,7 +105,7 @@ fn random_nestings_do_what_the_stock_engine_does() {
 
     let setting = Setting { directory: Some(workspace.path("")), ..Setting::default() };
     let (stock, outcome) =
-        Host::stock(&quick_engine(), &stock_ruby()).load(&setting, "/work/stock.rb");
+        Host::stock(&quick_engine(), &stock_ruby()).load(&setting, "/granted/stock.rb");
     let expected = stock.output();
     assert!(
         outcome.is_ok() && expected.lines().count() as u64 == PROGRAMS,

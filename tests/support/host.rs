@@ -10,7 +10,7 @@ use wasmtime_wasi::{FsPerms, WasiCtxBuilder};
 /// A compiled module.
 pub struct Host(pub InstancePre<WasiP1Ctx>);
 
-/// What an instance is given. It sees `directory` as /work.
+/// What an instance is given. It sees `directory` as /granted.
 #[derive(Default, Clone)]
 pub struct Setting {
     pub stdin: Vec<u8>,
@@ -50,7 +50,7 @@ impl Setting {
             .stderr(output.clone());
         if let Some(directory) = &self.directory {
             wasi.allow_blocking_current_thread(true)
-                .preopened_dir(directory, "/work", FsPerms::ReadWrite)
+                .preopened_dir(directory, "/granted", FsPerms::ReadWrite)
                 .unwrap();
         }
         (wasi.build_p1(), output)
