@@ -96,7 +96,8 @@ impl CallGraph {
     }
 
     /// Adds guards until none is more than `most_uncounted` bytes of stack from the next, and
-    /// returns each with what it must charge: its own frame, and the longest chain of frames from it to another guard.
+    /// returns each with what it must charge: its own frame, and the longest chain of frames from
+    /// it to another guard.
     pub fn charges(
         &self,
         mut guarded: Vec<bool>,

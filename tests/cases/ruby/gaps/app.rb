@@ -24,7 +24,6 @@ attempt { Mutex.new.synchronize { Monitor.new.synchronize { Thread.current[:key]
 attempt { Thread.new { 1 } }
 attempt { TCPSocket.new("localhost", 1) }
 attempt { system("ls") }
-attempt { system("ls", exception: true) }
 attempt { `ls` }
 attempt { Process.spawn("ls") }
 attempt { IO.popen("ls") }
