@@ -82,6 +82,21 @@ fn deep_stacks_on_node() {
     }
 }
 
+/// Growth makes V8 collect garbage, and a write is where it would be unsafe.
+#[test]
+fn node_survives_writes_while_memory_grows() {
+    let workspace = with_hosts("examples/hello");
+    workspace.write("app.rb", "Array.new(300) { $stdout.syswrite('.') && 'x' * 1_000_000 }");
+    workspace.write(
+        "app.js",
+        "Array.from({ length: 300 }, () => [process.stdout.write('.'), new Uint8Array(1e6)]);",
+    );
+    for entry in ["app.rb", "app.js"] {
+        workspace.build(&[entry]);
+        assert_eq!(prints(&workspace, &["node", "node.mjs", "index.wasm"], ""), ".".repeat(300));
+    }
+}
+
 #[test]
 fn a_rust_server_gives_each_request_a_fresh_instance() {
     each_language(&[], |workspace| {
