@@ -71,7 +71,7 @@ impl Arena {
                 format!("Dir['/granted/{directory}/*.rb'].each {{ require it }}\n")
             });
         let paths =
-            "$:.push '/granted/stock', '/usr/local/lib/ruby/gems/4.0.0/gems/base64-0.3.0/lib'";
+            "$:.push '/granted/stock', *Dir['/usr/local/lib/ruby/gems/*/gems/base64-*/lib']";
         self.workspace.write(
             "stock.rb",
             format!(

@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use wasmtime_wizer::Wizer;
 
-use crate::event::{Event, Report};
-use crate::interpreter::{Context, Interpreter, Loaded};
-use crate::manifest::Manifest;
-use crate::options::BuildOptions;
-use crate::project::Project;
-use crate::sandbox::Engine;
-use crate::{component, exports, files, output};
+use crate::base::event::{Event, Report};
+use crate::base::manifest::{self, EmbeddedFile, Extension, Manifest};
+use crate::base::options::BuildOptions;
+use crate::files::archive;
+use crate::files::project::Project;
+use crate::files::set::FileSet;
+use crate::load::context::Context;
+use crate::load::engine::Engine;
+use crate::load::interpreter::{Interpreter, Loaded};
+use crate::package::module::Parts;
+use crate::package::{component, exports, output};
 
 /// Builds a program and returns the module, or the component.
 pub fn build(
@@ -49,27 +52,46 @@ fn pipeline(
     let project = Project::read(options, interpreter.language())?;
 
     report(Event::Step("Preparing the engine"));
-    let mut module = interpreter.adapt()?;
-    let adapted = module.encode(false);
-    let wizer = Wizer::new();
-    let (instrumentation, instrumented) = wizer.instrument(&adapted)?;
-    let engine = Engine::compile(&instrumented, report)?;
-
-    let context = Context { options, project: &project, module: &module, engine: &engine, report };
-    let Loaded { mut sandbox, prune } = interpreter.load(&context)?;
+    let mut engine = Engine::new(interpreter);
+    let (native, survey) = engine.for_sandbox(report)?;
+    let context = Context { options, project: &project, survey: &survey, engine: &native, report };
+    let Loaded { mut sandbox, trim_files, cuts, extensions } = interpreter.load(&context)?;
 
     report(Event::Step("Writing the module"));
-    if options.snapshot {
-        module.adopt_state(&sandbox.snapshot(&wizer, &instrumentation)?)?;
-    }
-    let mut sources = sandbox.sources();
+    let (code, dead_data) = engine.pruned(&cuts)?;
+    let mut state = match options.snapshot {
+        true => sandbox.state(),
+        false => context.helper(FileSet::default(), &project)?.state(),
+    };
+    dead_data.clear(&mut state.memory);
+
+    let (mut sources, ids) = (sandbox.sources(), sandbox.file_ids());
     sources.extend(project.preloads.iter().map(|preload| preload.host.clone()));
     let mut files = sandbox.into_files(!options.snapshot)?;
-    exports::select(&mut module, &options.exports)?;
-    let extensions = prune(&mut module, &mut files)?;
-    files::embed(&files, &mut module)?;
-    Manifest::new(interpreter.language(), options, &files, extensions).attach(&mut module)?;
+    trim_files(&mut files)?;
+    let manifest = manifest(interpreter, options, &files, extensions);
+    let archive = archive::pack(&files, &ids)?;
 
-    let wasm = module.encode(options.debug);
+    let wasm = Parts { code: &code, state: &state, archive: &archive, manifest: &manifest }
+        .write(options)?;
     Ok((if options.component { component::wrap(&wasm)? } else { wasm }, sources))
+}
+
+fn manifest(
+    interpreter: &dyn Interpreter,
+    options: &BuildOptions,
+    files: &FileSet,
+    extensions: Vec<Extension>,
+) -> Manifest {
+    let embedded =
+        |(path, bytes): (&str, &[u8])| EmbeddedFile { path: path.into(), size: bytes.len() as u64 };
+    Manifest {
+        format: manifest::FORMAT,
+        ruvy: env!("CARGO_PKG_VERSION").into(),
+        language: interpreter.language().name.into(),
+        engine: interpreter.language().engine.into(),
+        snapshot: options.snapshot,
+        files: files.iter().map(embedded).collect(),
+        extensions,
+    }
 }

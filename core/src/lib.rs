@@ -5,41 +5,44 @@
 //! such as `ruvy-ruby`, whose front page shows a whole build: [`build`] with [`BuildOptions`], then
 //! [`run`] with [`RunOptions`].
 
-mod build;
-mod cache;
-mod component;
-mod event;
-mod exports;
+// Each folder is a stage, and uses only those above it.
+mod base;
+mod code;
 mod files;
-mod inspect;
-mod interpreter;
-mod manifest;
-mod native;
-mod options;
-mod output;
-mod project;
+mod instance;
+mod load;
+mod package;
 mod run;
-mod sandbox;
-mod units;
-mod wasm;
 
+mod build;
+
+pub use base::event::Event;
+pub use base::language::Language;
+pub use base::manifest::{EmbeddedFile, Extension, Manifest};
+pub use base::native::Compiler;
+pub use base::options::{BuildOptions, Include, Stdlib};
+pub use base::units::{format_size, parse_size};
 pub use build::{build, build_file};
-pub use event::Event;
-pub use inspect::{Inspection, SizePart, inspect};
-pub use interpreter::{Interpreter, Language};
-pub use manifest::{EmbeddedFile, Extension, Manifest};
-pub use native::Compiler;
-pub use options::{BuildOptions, Include, Stdlib};
-pub use run::{Ending, RunOptions, RunReport, run};
-pub use units::{format_size, parse_size};
+pub use load::interpreter::Interpreter;
+pub use run::inspect::{Inspection, SizePart, inspect};
+pub use run::runner::{Ending, RunOptions, RunReport, run};
 
 /// What an interpreter crate is made from. It changes with the interpreters, so it is outside the
 /// compatibility promise.
 #[doc(hidden)]
 pub mod kit {
-    pub use crate::files::{FileSet, guest_path};
-    pub use crate::interpreter::{Context, Loaded, Prune};
-    pub use crate::project::{PROJECT_ROOT, Project, Source, read_source, walk};
-    pub use crate::sandbox::{Effect, EffectKind, Frame, Sandbox};
-    pub use crate::wasm::*;
+    pub use crate::base::effect::EffectKind;
+    pub use crate::base::wasi;
+    pub use crate::code::body::{callee, constant};
+    pub use crate::code::call_graph::CallGraph;
+    pub use crate::code::dead_data::{DeadData, string_at};
+    pub use crate::code::module::Module;
+    pub use crate::code::names::Names;
+    pub use crate::files::project::{PROJECT_ROOT, Project};
+    pub use crate::files::set::FileSet;
+    pub use crate::files::source::{Owner, Source, guest_path, read_source, walk};
+    pub use crate::instance::effects::{Effect, Frame};
+    pub use crate::instance::sandbox::Sandbox;
+    pub use crate::load::context::Context;
+    pub use crate::load::interpreter::Loaded;
 }

@@ -20,7 +20,7 @@ It is built for WASI by quickjs-wasi:
 ";
 
 fn main() -> Result<()> {
-    println!("cargo::rerun-if-changed=build.rs");
+    ruvy_fetch::fingerprint(&["src/adapt", "src/prune.rs"], QUICKJS.sha256.as_bytes())?;
     println!("cargo::rerun-if-env-changed={}", QUICKJS.variable);
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
     let [engine, license] = QUICKJS.files(&out, ["quickjs.wasm", "LICENSE"])?;

@@ -5,10 +5,7 @@ import { readFileSync } from "./fs.js";
 import { inspect, userFrames } from "./inspect.js";
 import { runLoop, startClock } from "./loop.js";
 import { compileModule, compileScript, linkEntry, setImports } from "./modules.js";
-import {
-  Call, Effect, Hook, PENDING, REJECTED, bind, evaluate, namespace, phase, promiseResult, promiseState,
-  randomState, system, tell, write,
-} from "./native.js";
+import { bind, evaluate, namespace, phase, promiseResult, promiseState, randomState, system, tell, write } from "./native.js";
 import process, { Exit, exit, forgetBuild, setEntryPath } from "./process.js";
 
 /**
@@ -70,9 +67,9 @@ bind(Hook.boot, () => {
  * @param {string} path
  */
 function settle(promise, path) {
-  if (promiseState(promise) === PENDING) runLoop(promise);
-  if (promiseState(promise) === REJECTED) throw promiseResult(promise);
-  if (promiseState(promise) === PENDING) throw new Error(`the top-level await of ${path} never settles`);
+  if (promiseState(promise) === State.pending) runLoop(promise);
+  if (promiseState(promise) === State.rejected) throw promiseResult(promise);
+  if (promiseState(promise) === State.pending) throw new Error(`the top-level await of ${path} never settles`);
 }
 
 /**
@@ -81,7 +78,7 @@ function settle(promise, path) {
  */
 function finish(promise, what) {
   runLoop();
-  if (promiseState(promise) === PENDING && process.exitCode === undefined) {
+  if (promiseState(promise) === State.pending && process.exitCode === undefined) {
     write(2, `Warning: ${what} never settled\n`);
     exit(UNSETTLED);
   }

@@ -2,7 +2,7 @@
 
 import { inspect } from "./inspect.js";
 import { now } from "./loop.js";
-import { Call, Hook, bind, log, system, write } from "./native.js";
+import { bind, log, system, write } from "./native.js";
 
 let indent = "";
 /** @type {Map<string, number>} */

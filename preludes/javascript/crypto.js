@@ -1,6 +1,6 @@
 // Random values, from the host.
 
-import { Call, system } from "./native.js";
+import { system } from "./native.js";
 import { bytesOf, systemError } from "./stdio.js";
 
 const MOST_BYTES = 65536;

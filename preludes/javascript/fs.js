@@ -1,14 +1,10 @@
 // node:fs, as far as reading goes. Paths are looked for as in files.wat: an embedded file, then
 // the host's directories, then the project's files.
 
-import { Call, Effect, decode, encode, phase, system } from "./native.js";
+import { decode, encode, phase, system } from "./native.js";
 import { PROJECT_ROOT, resolvePath } from "./paths.js";
 import { readAll, systemError, writeAll } from "./stdio.js";
 import { decodeUtf8 } from "./utf8.js";
-
-const DIRECTORY = 3;
-const EISDIR = 31;
-const ENOENT = 44;
 
 /** As much of Node's Buffer as it takes to turn a file into text. */
 class Buffer extends Uint8Array {
@@ -49,7 +45,7 @@ function hostDirectories() {
   if (granted) return granted;
   granted = [];
   const prestat = new Uint32Array(2);
-  for (let fd = 3; system(Call.prestat, fd, new Uint8Array(prestat.buffer)) === 0; fd++) {
+  for (let fd = Wasi.FIRST_DIRECTORY; system(Call.prestat, fd, new Uint8Array(prestat.buffer)) === 0; fd++) {
     const name = new Uint8Array(prestat[1]);
     system(Call.directoryName, fd, name, name.length);
     granted.push({ fd, prefix: resolvePath("/", decode(name).replace(/\0$/, "")).replace(/\/?$/, "/") });
@@ -64,10 +60,10 @@ function hostDirectories() {
 function readEmbedded(path) {
   const name = encode(path);
   const id = system(Call.fileFind, name, name.length);
-  if (id < 0) return ENOENT;
-  if (system(Call.fileKind, id) === DIRECTORY) return EISDIR;
+  if (id < 0) return Wasi.ENOENT;
+  if (system(Call.fileKind, id) === Wasi.FILETYPE_DIRECTORY) return Wasi.EISDIR;
   const bytes = new Uint8Array(system(Call.fileSize, id));
-  return system(Call.fileRead, id, bytes, bytes.length) < 0 ? ENOENT : bytes;
+  return system(Call.fileRead, id, bytes, bytes.length) < 0 ? Wasi.ENOENT : bytes;
 }
 
 /**
@@ -76,7 +72,7 @@ function readEmbedded(path) {
  */
 function readFromHost(path) {
   const directory = hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
-  if (!directory || path.startsWith("/ruvy/")) return ENOENT;
+  if (!directory || path.startsWith("/ruvy/")) return Wasi.ENOENT;
   const relative = encode(path.slice(directory.prefix.length) || ".");
   const opened = new Uint32Array(1);
   const errno = system(Call.open, directory.fd, relative, relative.length, new Uint8Array(opened.buffer));
@@ -85,7 +81,7 @@ function readFromHost(path) {
     return readAll(opened[0]);
   } catch (error) {
     // Hosts differ in what they say of reading a directory.
-    if (["EISDIR", "EBADF"].includes(Reflect.get(Object(error), "code"))) return EISDIR;
+    if (["EISDIR", "EBADF"].includes(Reflect.get(Object(error), "code"))) return Wasi.EISDIR;
     throw error;
   } finally {
     system(Call.close, opened[0]);
@@ -96,9 +92,9 @@ function readFromHost(path) {
 function find(name) {
   const path = resolvePath("/", name.startsWith("file://") ? decodeURIComponent(name.slice(7)) : name);
   let found = readEmbedded(path);
-  if (found === ENOENT) found = readFromHost(path);
-  if (found === ENOENT) found = readEmbedded(PROJECT_ROOT + path);
-  if (found === ENOENT) system(Call.effect, Effect.file);
+  if (found === Wasi.ENOENT) found = readFromHost(path);
+  if (found === Wasi.ENOENT) found = readEmbedded(PROJECT_ROOT + path);
+  if (found === Wasi.ENOENT) system(Call.effect, Effect.file);
   return found;
 }
 
@@ -129,7 +125,7 @@ export function readFileSync(file, options) {
 /** @param {string} path */
 export function existsSync(path) {
   const found = find(String(path));
-  return typeof found !== "number" || found === EISDIR;
+  return typeof found !== "number" || found === Wasi.EISDIR;
 }
 
 /**

@@ -1,7 +1,7 @@
 // Values as Node's console shows them.
 
 import { inColumns, layOut } from "./columns.js";
-import { PENDING, REJECTED, phase, promiseResult, promiseState } from "./native.js";
+import { phase, promiseResult, promiseState } from "./native.js";
 import { PROJECT_ROOT } from "./paths.js";
 
 const MOST_ELEMENTS = 100;
@@ -232,7 +232,7 @@ class Inspector {
       return [`[Uint8Contents]: <${hex.join(" ")}>`, `byteLength: ${value.byteLength}`];
     }
     if (!(value instanceof Promise)) return [];
-    if (promiseState(value) === PENDING) return ["<pending>"];
-    return [(promiseState(value) === REJECTED ? "<rejected> " : "") + this.#nested(promiseResult(value))];
+    if (promiseState(value) === State.pending) return ["<pending>"];
+    return [(promiseState(value) === State.rejected ? "<rejected> " : "") + this.#nested(promiseResult(value))];
   }
 }

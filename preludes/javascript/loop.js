@@ -1,6 +1,6 @@
 // The event loop: jobs, timers and unhandled rejections.
 
-import { Call, Effect, Hook, PENDING, bind, drainJobs, phase, promiseState, system } from "./native.js";
+import { bind, drainJobs, phase, promiseState, system } from "./native.js";
 
 const MOST_DELAY = 2 ** 31 - 1;
 
@@ -138,7 +138,7 @@ export function runLoop(awaited) {
       unhandled.clear();
       throw reason;
     }
-    if (referenced === 0 || (awaited !== undefined && promiseState(awaited) !== PENDING)) break;
+    if (referenced === 0 || (awaited !== undefined && promiseState(awaited) !== State.pending)) break;
     Timeout.runNext();
   }
   turnStart = undefined;
@@ -156,11 +156,11 @@ bind(Hook.rejected, (/** @type {unknown} */ promise, /** @type {unknown} */ reas
 
 /** @param {number} due */
 function sleepUntil(due) {
-  // A WASI subscription to the monotonic clock, and room for its event.
-  const subscription = new BigUint64Array([0n, 0n, 1n, 0n, 0n, 0n]);
+  const subscription = new BigUint64Array(Wasi.SUBSCRIPTION_SIZEOF / 8);
+  subscription[Wasi.SUBSCRIPTION_SOURCE / 8] = BigInt(Wasi.CLOCK_MONOTONIC);
   for (let left; (left = due - now()) > 0; ) {
-    subscription[3] = BigInt(Math.ceil(left * 1e6));
-    system(Call.poll, new Uint8Array(subscription.buffer), new Uint8Array(32));
+    subscription[Wasi.SUBSCRIPTION_TIMEOUT / 8] = BigInt(Math.ceil(left * 1e6));
+    system(Call.poll, new Uint8Array(subscription.buffer), new Uint8Array(Wasi.EVENT_SIZEOF));
   }
 }
 

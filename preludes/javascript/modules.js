@@ -2,13 +2,9 @@
 
 import { dirname, resolvePath } from "./paths.js";
 import { forgetRejections } from "./loop.js";
-import { Hook, bind, compile, evaluate, importMeta } from "./native.js";
+import { bind, compile, evaluate, importMeta } from "./native.js";
 
 /** @typedef {import("./native.js").Compiled} Compiled */
-
-// JS_Eval's flags.
-const MODULE = 1;
-const COMPILE_ONLY = 32;
 
 const LINKER = "/ruvy/boot/link.js";
 
@@ -30,7 +26,7 @@ export function setImports(table, entry) {
 
 /** @param {string} path */
 export function compileModule(path) {
-  return compiled.get(path) ?? remember(path, compile(path, MODULE | COMPILE_ONLY));
+  return compiled.get(path) ?? remember(path, compile(path, Eval.module | Eval.compile_only));
 }
 
 /** Links the entry to its imports without running any of them, as load.rs explains. */
@@ -41,7 +37,7 @@ export function linkEntry() {
 
 /** @param {string} path */
 export function compileScript(path) {
-  return compile(path, COMPILE_ONLY);
+  return compile(path, Eval.compile_only);
 }
 
 /**

@@ -2,48 +2,39 @@
 
 /** @typedef {{ readonly compiled: unique symbol }} Compiled A module or a script. */
 
-/**
- * @type {[
- *   bind: (hook: number, value: Compiled | ((...values: any[]) => unknown)) => void,
- *   write: (fd: number, data: string | Uint8Array) => number,
- *   read: (fd: number, buffer: Uint8Array) => number,
- *   encode: (text: string) => Uint8Array,
- *   decode: (bytes: Uint8Array) => string,
- *   system: (call: number, ...values: (number | Uint8Array)[]) => number,
- *   compile: (path: string, flags: number) => Compiled,
- *   evaluate: (code: Compiled) => Promise<unknown>,
- *   importMeta: (module: Compiled) => object,
- *   namespace: (module: Compiled) => Record<string, unknown>,
- *   drainJobs: () => void,
- *   promiseState: (promise: unknown) => number,
- *   promiseResult: (promise: unknown) => unknown,
- *   randomState: () => number,
- *   log: (...values: unknown[]) => void,
- * ]}
- */
 const natives = Reflect.get(globalThis, "__natives");
 Reflect.deleteProperty(globalThis, "__natives");
 
-// `write` sends all of its data and returns an errno. `read` returns a count or a negated errno.
-// `system` takes integers, and Uint8Arrays for pointers.
-export const [
-  bind, write, read, encode, decode, system, compile, evaluate, importMeta, namespace,
-  drainJobs, promiseState, promiseResult, randomState, log,
-] = natives;
-
-// Each is a function, except the entry, which is a module.
-export const Hook = { finish: 0, invoke: 1, fail: 2, resolve: 3, compiled: 4, rejected: 5, boot: 6, log: 7, entry: 8 };
-
-export const Call = {
-  argumentSizes: 0, arguments: 1, environmentSizes: 2, environment: 3, clock: 4, random: 5, poll: 6,
-  prestat: 7, directoryName: 8, open: 9, close: 10, fileFind: 11, fileKind: 12, fileSize: 13, fileRead: 14,
-  tell: 15, effect: 16, work: 17, indent: 18, exit: 19,
-};
-
-export const Effect = { environment: 0, arguments: 1, file: 2, clock: 5, random: 6 };
-
-export const PENDING = 0;
-export const REJECTED = 2;
+/** @type {(hook: number, value: Compiled | ((...values: any[]) => unknown)) => void} */
+export const bind = natives[Native.bind];
+/** @type {(fd: number, data: string | Uint8Array) => number} Sends all of its data, and returns an errno. */
+export const write = natives[Native.write];
+/** @type {(fd: number, buffer: Uint8Array) => number} Returns a count, or a negated errno. */
+export const read = natives[Native.read];
+/** @type {(text: string) => Uint8Array} */
+export const encode = natives[Native.encode];
+/** @type {(bytes: Uint8Array) => string} */
+export const decode = natives[Native.decode];
+/** @type {(call: number, ...values: (number | Uint8Array)[]) => number} A Uint8Array stands for a pointer. */
+export const system = natives[Native.system];
+/** @type {(path: string, flags: number) => Compiled} */
+export const compile = natives[Native.compile];
+/** @type {(code: Compiled) => Promise<unknown>} */
+export const evaluate = natives[Native.evaluate];
+/** @type {(module: Compiled) => object} */
+export const importMeta = natives[Native.meta];
+/** @type {(module: Compiled) => Record<string, unknown>} */
+export const namespace = natives[Native.namespace];
+/** @type {() => void} */
+export const drainJobs = natives[Native.drain];
+/** @type {(promise: unknown) => number} */
+export const promiseState = natives[Native.state];
+/** @type {(promise: unknown) => unknown} */
+export const promiseResult = natives[Native.result];
+/** @type {() => number} */
+export const randomState = natives[Native.seed];
+/** @type {(...values: unknown[]) => void} */
+export const log = natives[Native.log];
 
 /** Whether the build is over. */
 export const phase = { running: false };

@@ -1,6 +1,6 @@
 // node:process, which is also the global `process`.
 
-import { Call, Effect, phase, system } from "./native.js";
+import { phase, system } from "./native.js";
 import { writeAll } from "./stdio.js";
 import { decodeUtf8 } from "./utf8.js";
 

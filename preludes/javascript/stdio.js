@@ -4,15 +4,15 @@ import { read, write } from "./native.js";
 
 /** @type {Record<number, string>} */
 const ERRORS = {
-  2: "EACCES: permission denied",
-  8: "EBADF: bad file descriptor",
-  31: "EISDIR: illegal operation on a directory",
-  32: "ELOOP: too many symbolic links encountered",
-  44: "ENOENT: no such file or directory",
-  54: "ENOTDIR: not a directory",
-  63: "EPERM: operation not permitted",
-  64: "EPIPE: broken pipe",
-  76: "EACCES: permission denied",
+  [Wasi.EACCES]: "EACCES: permission denied",
+  [Wasi.EBADF]: "EBADF: bad file descriptor",
+  [Wasi.EISDIR]: "EISDIR: illegal operation on a directory",
+  [Wasi.ELOOP]: "ELOOP: too many symbolic links encountered",
+  [Wasi.ENOENT]: "ENOENT: no such file or directory",
+  [Wasi.ENOTDIR]: "ENOTDIR: not a directory",
+  [Wasi.EPERM]: "EPERM: operation not permitted",
+  [Wasi.EPIPE]: "EPIPE: broken pipe",
+  [Wasi.ENOTCAPABLE]: "EACCES: permission denied",
 };
 
 /**

@@ -10,6 +10,7 @@ mod loading;
 mod output;
 mod running;
 mod sources;
+mod structure;
 #[path = "../support/mod.rs"]
 mod support;
 mod wasi;

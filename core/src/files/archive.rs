@@ -1,20 +1,25 @@
 //! Packs files into a passive data segment, where they cost no linear memory and no start-up time.
 //!
-//! The segment is an index sorted by the hash of each path, then the contents. A file's id is its
-//! position in the index. A directory's contents are its listing, as WASI `dirent` records.
+//! The segment is a header, an index of paths sorted by their hashes, a record for each id, and
+//! then the contents. A file keeps the id that it had at build time, because the snapshot may have
+//! it open. A directory's contents are its listing, as WASI `dirent` records.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use wasm_encoder::ValType;
 
-use super::FileSet;
-use crate::project::PROJECT_ROOT;
-use crate::wasm::{Body, Code, Glue, Module};
+use super::project::PROJECT_ROOT;
+use super::set::FileSet;
+use crate::base::wasi;
+use crate::code::module::Module;
 
-/// An index record: the hash (8 bytes), then the kind, the size and the offset (4 each).
-const RECORD_SIZE: usize = 20;
+type Layout = &'static [(&'static str, u32)];
+
+/// `paths` and `ids` count the index and the records, and `records` is where those begin.
+const HEADER: Layout = &[("paths", 4), ("ids", 4), ("records", 4)];
+const PATH: Layout = &[("hash", 8), ("id", 4)];
+const RECORD: Layout = &[("kind", 4), ("size", 4), ("start", 4)];
 
 /// The offset of a file that has no contents in the module.
 const HOLLOW: u32 = u32::MAX;
@@ -22,8 +27,8 @@ const HOLLOW: u32 = u32::MAX;
 /// The values are WASI's file types.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    Directory = 3,
-    File = 4,
+    Directory = wasi::FILETYPE_DIRECTORY as isize,
+    File = wasi::FILETYPE_REGULAR_FILE as isize,
 }
 
 #[derive(Clone)]
@@ -34,7 +39,7 @@ pub struct Entry {
     pub hollow: bool,
 }
 
-/// Every file and directory, in the order of their ids.
+/// Every file and directory.
 pub fn entries(files: &FileSet) -> Result<Vec<Entry>> {
     let mut directories: BTreeMap<&str, BTreeMap<&str, Kind>> = BTreeMap::new();
     let mut entries = Vec::new();
@@ -56,26 +61,16 @@ pub fn entries(files: &FileSet) -> Result<Vec<Entry>> {
         let (contents, hollow) = (file.contents.clone(), file.hollow);
         entries.push(Entry { path: path.clone(), kind: Kind::File, contents, hollow });
     }
-    entries.sort_by_cached_key(|entry| hash(&entry.path));
-    for [a, b] in entries.array_windows() {
-        ensure!(
-            hash(&a.path) != hash(&b.path),
-            "rename {} or {}: their hashes collide",
-            a.path,
-            b.path
-        );
-    }
     Ok(entries)
 }
 
 /// A directory's contents. Each record's cookie is the offset of the next.
 pub fn listing<'a>(children: impl IntoIterator<Item = (&'a str, Kind)>) -> Vec<u8> {
-    const HEADER_SIZE: usize = 24;
     let mut out = Vec::new();
     for (name, kind) in
         [(".", Kind::Directory), ("..", Kind::Directory)].into_iter().chain(children)
     {
-        let next = (out.len() + HEADER_SIZE + name.len()) as u64;
+        let next = (out.len() + wasi::DIRENT_SIZEOF as usize + name.len()) as u64;
         // libc calls `stat` on a record whose inode is zero, so the cookie serves as one.
         out.extend([next, next].map(u64::to_le_bytes).as_flattened());
         out.extend([name.len() as u32, kind as u32].map(u32::to_le_bytes).as_flattened());
@@ -84,39 +79,42 @@ pub fn listing<'a>(children: impl IntoIterator<Item = (&'a str, Kind)>) -> Vec<u
     out
 }
 
-/// Puts the files in the module, and gives it its own version of each `ruvy` import.
-pub fn embed(files: &FileSet, module: &mut Module) -> Result<()> {
-    let entries = entries(files)?;
-    let mut segment = Vec::new();
-    let mut offset = entries.len() * RECORD_SIZE;
-    for entry in &entries {
-        let size = entry.contents.len();
-        let start = if entry.hollow { HOLLOW } else { offset as u32 };
-        offset += if entry.hollow { 0 } else { size };
-        segment.extend(hash(&entry.path).to_le_bytes());
-        segment
-            .extend([entry.kind as u32, size as u32, start].map(u32::to_le_bytes).as_flattened());
+/// The segment. `ids` are those of build time.
+pub fn pack(files: &FileSet, ids: &HashMap<String, u32>) -> Result<Vec<u8>> {
+    let mut unused = ids.values().max().map_or(0, |last| last + 1)..;
+    let mut id = |entry: &Entry| ids.get(&entry.path).copied().or_else(|| unused.next());
+    let entries: BTreeMap<_, _> =
+        entries(files)?.into_iter().filter_map(|entry| Some((id(&entry)?, entry))).collect();
+    let mut index: Vec<_> =
+        entries.iter().map(|(id, entry)| (hash(&entry.path), *id, &entry.path)).collect();
+    index.sort_unstable();
+    for [a, b] in index.array_windows() {
+        ensure!(a.0 != b.0, "rename {} or {}: their hashes collide", a.2, b.2);
     }
-    for entry in entries.iter().filter(|entry| !entry.hollow) {
-        segment.extend_from_slice(&entry.contents);
+
+    let size = |layout: Layout| layout.iter().map(|(_, size)| size).sum::<u32>();
+    let (paths, count) = (index.len() as u32, entries.keys().last().map_or(0, |last| last + 1));
+    let records = size(HEADER) + paths * size(PATH);
+    let mut words = vec![paths, count, records];
+    words.extend(index.iter().flat_map(|(hash, id, _)| [*hash as u32, (hash >> 32) as u32, *id]));
+    let mut contents = Vec::new();
+    for id in 0..count {
+        words.extend(entries.get(&id).map_or([0, 0, HOLLOW], |entry| {
+            let start = records + count * size(RECORD) + contents.len() as u32;
+            contents.extend_from_slice(if entry.hollow { &[] } else { &entry.contents });
+            let start = if entry.hollow { HOLLOW } else { start };
+            [entry.kind as u32, entry.contents.len() as u32, start]
+        }));
     }
-    module.passive = Some(segment);
-    Glue::new("archive.wat", include_str!("archive.wat"))
-        .constant("count", entries.len() as u32)
-        .constant("record_size", RECORD_SIZE as u32)
-        .link(module)?;
-    silence_build_imports(module)
+    Ok(words.into_iter().flat_map(u32::to_le_bytes).chain(contents).collect())
 }
 
-/// The other `ruvy` imports talk to the build, which is over: they do nothing and return zero.
-fn silence_build_imports(module: &mut Module) -> Result<()> {
-    for id in 0..module.functions.len() as u32 {
-        if matches!(&module.function(id).body, Body::Import(from, _) if from == "ruvy") {
-            let returns = module.signature(id).results() == [ValType::I32];
-            module.set_code(id, Code::build(|code| _ = returns.then(|| code.i32_const(0)))?);
-        }
+/// Gives an engine its own version of the imports through which it reads files.
+pub fn link_reader(module: &mut Module) -> Result<()> {
+    for (name, layout) in [("header", HEADER), ("path", PATH), ("record", RECORD)] {
+        module.names.lay_out(&format!("archive.{name}"), 0, layout);
     }
-    Ok(())
+    module.link("archive.wat", include_str!("archive.wat"))
 }
 
 /// FNV-1a, as in `archive.wat`.

@@ -2,17 +2,21 @@
 ;; At build time the sandbox serves these four imports instead.
 (module
   (import "engine" "memory" (memory 1))
-  (import "constant" "count" (global $count i32))
-  (import "constant" "record_size" (global $record_size i32))
   (data $archive "")
 
-  ;; Copies an index record to the bottom of memory, below the end of every engine's stack.
+  ;; Copies a part of the archive to where it can be read.
+  (func $archive_part (param $start i32) (param $size i32) (result i32)
+    (memory.init $archive (i32.const {at.archive}) (local.get $start) (local.get $size))
+    (i32.const {at.archive}))
+
+  (func $archive_header (result i32)
+    (call $archive_part (i32.const 0) (i32.const {archive.header.sizeof})))
+
   (func $archive_record (param $id i32) (result i32)
-    (memory.init $archive
-      (i32.const 512)
-      (i32.mul (local.get $id) (global.get $record_size))
-      (global.get $record_size))
-    (i32.const 512))
+    (call $archive_part
+      (i32.add (i32.load offset={archive.header.records} (call $archive_header))
+        (i32.mul (local.get $id) (i32.const {archive.record.sizeof})))
+      (i32.const {archive.record.sizeof})))
 
   ;; The id of a normalized absolute path, or -1.
   (func (export "replace ruvy.file_find") (param $path i32) (param $length i32) (result i32)
@@ -26,12 +30,15 @@
           (i64.mul (i64.xor (local.get $hash) (i64.load8_u (local.get $path))) (i64.const 0x100000001b3)))
         (local.set $path (i32.add (local.get $path) (i32.const 1)))
         (br $bytes))))
-    (local.set $high (global.get $count))
+    (local.set $high (i32.load offset={archive.header.paths} (call $archive_header)))
     (loop $search
       (if (i32.lt_u (local.get $low) (local.get $high)) (then
         (local.set $middle (i32.shr_u (i32.add (local.get $low) (local.get $high)) (i32.const 1)))
-        (local.set $found (i64.load (call $archive_record (local.get $middle))))
-        (if (i64.eq (local.get $found) (local.get $hash)) (then (return (local.get $middle))))
+        (local.set $found (i64.load offset={archive.path.hash} (call $archive_part
+          (i32.add (i32.const {archive.header.sizeof}) (i32.mul (local.get $middle) (i32.const {archive.path.sizeof})))
+          (i32.const {archive.path.sizeof}))))
+        (if (i64.eq (local.get $found) (local.get $hash))
+          (then (return (i32.load offset={archive.path.id} (i32.const {at.archive})))))
         (if (i64.lt_u (local.get $found) (local.get $hash))
           (then (local.set $low (i32.add (local.get $middle) (i32.const 1))))
           (else (local.set $high (local.get $middle))))
@@ -40,22 +47,23 @@
 
   ;; The WASI file type. It is 0 for a file that only the build could see.
   (func (export "replace ruvy.file_kind") (param $id i32) (result i32)
-    (if (i32.ge_u (local.get $id) (global.get $count)) (then (return (i32.const 0))))
-    (i32.load offset=8 (call $archive_record (local.get $id))))
+    (if (i32.ge_u (local.get $id) (i32.load offset={archive.header.ids} (call $archive_header)))
+      (then (return (i32.const 0))))
+    (i32.load offset={archive.record.kind} (call $archive_record (local.get $id))))
 
   (func (export "replace ruvy.file_size") (param $id i32) (result i32)
-    (i32.load offset=12 (call $archive_record (local.get $id))))
+    (i32.load offset={archive.record.size} (call $archive_record (local.get $id))))
 
   ;; Copies up to $length bytes from $offset. Returns how many, or -1 if the contents were left out.
   (func (export "replace ruvy.file_read")
     (param $id i32) (param $offset i32) (param $buffer i32) (param $length i32) (result i32)
     (local $record i32) (local $left i32) (local $start i32)
     (local.set $record (call $archive_record (local.get $id)))
-    (local.set $start (i32.load offset=16 (local.get $record)))
+    (local.set $start (i32.load offset={archive.record.start} (local.get $record)))
     (if (i32.eq (local.get $start) (i32.const -1)) (then (return (i32.const -1))))
-    (if (i32.ge_u (local.get $offset) (i32.load offset=12 (local.get $record)))
+    (if (i32.ge_u (local.get $offset) (i32.load offset={archive.record.size} (local.get $record)))
       (then (return (i32.const 0))))
-    (local.set $left (i32.sub (i32.load offset=12 (local.get $record)) (local.get $offset)))
+    (local.set $left (i32.sub (i32.load offset={archive.record.size} (local.get $record)) (local.get $offset)))
     (if (i32.lt_u (local.get $left) (local.get $length)) (then (local.set $length (local.get $left))))
     (memory.init $archive
       (local.get $buffer) (i32.add (local.get $start) (local.get $offset)) (local.get $length))

@@ -6,9 +6,10 @@ use wasmtime_wasi::p1::{self, WasiP1Ctx};
 use wasmtime_wasi::p2::{self, bindings::CommandPre};
 use wasmtime_wasi::{I32Exit, WasiCtxView, WasiView};
 
-use super::MemoryLimit;
-use crate::event::{Event, Report};
-use crate::{inspect, native};
+use super::inspect;
+use crate::base::event::{Event, Report};
+use crate::base::limit::MemoryLimit;
+use crate::base::native;
 
 const FOREIGN: &str = "it needs imports that WASI does not provide";
 

@@ -21,7 +21,7 @@ pub struct Package {
     pub variable: &'static str,
 }
 
-/// The ruby.wasm project's release of CRuby 4.0.0.
+/// The ruby.wasm project's release of CRuby. Its version is read from the package.
 pub const RUBY: Package = Package {
     spec: "@ruby/4.0-wasm-wasi@2.10.1",
     sha256: "48ba7538badb10f829c13be0f79e109c7ed14a1d29f45a42a5d384eef18dc2ce",
@@ -34,6 +34,24 @@ pub const QUICKJS: Package = Package {
     sha256: "8c3aaf3e2ec0caaa6c025631dbb1454217454ce82ec5b196520adc00ddfb9156",
     variable: "RUVY_QUICKJS_TARBALL",
 };
+
+/// Sets `RUVY_FINGERPRINT`, for the crate being built, to a hash of `more` and of the files in
+/// these directories.
+pub fn fingerprint(directories: &[&str], more: &[u8]) -> Result<()> {
+    let mut hash = Sha256::new_with_prefix(more);
+    let mut pending: Vec<_> = directories.iter().map(PathBuf::from).collect();
+    pending.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(fs::read_dir(path)?.flatten().map(|entry| entry.path()));
+            pending.sort();
+        } else {
+            hash.update(fs::read(path)?);
+        }
+    }
+    println!("cargo::rustc-env=RUVY_FINGERPRINT={:x}", hash.finalize());
+    Ok(())
+}
 
 impl Package {
     /// The contents of the named files, in order. A downloaded tarball is kept in `directory`.

@@ -5,18 +5,20 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, FileSet, Project, Source, read_source};
+use ruvy_core::kit::{Context, FileSet, Owner, Project, Source, read_source};
 
-use crate::BOOT_DIRECTORY;
+use crate::adapt;
 use crate::resolve::{Resolvers, Target};
 use crate::syntax::{self, Syntax};
+
+/// Where the preludes are in a module.
+pub const BOOT_DIRECTORY: &str = "/ruvy/boot";
 
 pub struct Node {
     pub syntax: Syntax,
     /// The module that each specifier names.
     pub targets: BTreeMap<String, String>,
-    /// Whether it is the project's own, and not a package's or Ruvy's.
-    pub is_own: bool,
+    pub owner: Owner,
 }
 
 pub struct Graph {
@@ -41,11 +43,13 @@ impl Graph {
             resolvers: Resolvers::new(),
             unvisited: Vec::new(),
         };
+        let names = adapt::names()?;
         for (name, source) in ruvy_preludes::JAVASCRIPT {
-            graph.files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes())?;
+            let source = adapt::kinds::fill_in(source, &names)?;
+            graph.files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes(), Owner::Ruvy)?;
         }
         for source in [&project.entry].into_iter().chain(&project.preloads) {
-            graph.add(source.clone(), true)?;
+            graph.add(source.clone())?;
         }
         for name in &context.options.requires {
             let target = graph
@@ -91,7 +95,7 @@ impl Graph {
                 &context.project.localize(&format!("{}:{line}: {problem}", source.guest)),
             ));
         };
-        for line in node.syntax.computed_imports.iter().filter(|_| node.is_own) {
+        for line in node.syntax.computed_imports.iter().filter(|_| node.owner == Owner::Project) {
             warn(
                 *line,
                 "cannot tell what this imports; it can only reach modules that are also imported by name",
@@ -103,7 +107,7 @@ impl Graph {
             .iter()
             .map(|i| (i.specifier.clone(), i.line, i.is_dynamic))
             .collect();
-        let (is_own, mut targets) = (node.is_own, BTreeMap::new());
+        let (is_own, mut targets) = (node.owner == Owner::Project, BTreeMap::new());
         for (specifier, line, is_dynamic) in imports {
             match self.follow(&source.host, &specifier) {
                 Ok(target) => _ = targets.insert(specifier, target),
@@ -129,21 +133,21 @@ impl Graph {
                     self.files.get(&path).unwrap_or_default(),
                 ))?;
                 let syntax = Syntax { imports: Vec::new(), ..syntax };
-                self.nodes
-                    .insert(path.clone(), Node { syntax, targets: BTreeMap::new(), is_own: false });
+                self.nodes.insert(
+                    path.clone(),
+                    Node { syntax, targets: BTreeMap::new(), owner: Owner::Ruvy },
+                );
                 return Ok(path);
             }
         };
-        let is_own = !host
-            .strip_prefix(self.project.entry.host.with_file_name(""))
-            .unwrap_or(&host)
-            .iter()
-            .any(|part| part == "node_modules");
+        let owner = owner_of(
+            host.strip_prefix(self.project.entry.host.with_file_name("")).unwrap_or(&host),
+        );
         let source = self.project.mount(&host)?;
-        self.add(source, is_own)
+        self.add(Source { owner, ..source })
     }
 
-    fn add(&mut self, source: Source, is_own: bool) -> Result<String> {
+    fn add(&mut self, source: Source) -> Result<String> {
         let extension = source.host.extension().unwrap_or_default();
         // A JSON module has a path of its own, so that the file itself can be embedded too.
         let path =
@@ -151,7 +155,7 @@ impl Graph {
         if self.nodes.contains_key(&path) {
             return Ok(path);
         }
-        self.files.add_source(&Source { host: source.host.clone(), guest: path.clone() })?;
+        self.files.add_source(&Source { guest: path.clone(), ..source.clone() })?;
         let bytes = read_source(&source.host)?;
         let text = String::from_utf8_lossy(&bytes);
         let mut text = text.trim_start_matches('\u{feff}').to_owned();
@@ -173,14 +177,20 @@ impl Graph {
             .iter()
             .any(|word| text.contains(word));
         let is_common_js = extension == "cjs"
-            || (!is_own && extension != "mjs" && !syntax.is_module && uses_require);
+            || (source.owner != Owner::Project
+                && extension != "mjs"
+                && !syntax.is_module
+                && uses_require);
         ensure!(
             !is_common_js,
             "it is CommonJS, and Ruvy takes ES modules; use the package's ES build, or convert it with a bundler"
         );
-        self.files.add(&path, text.as_bytes())?;
-        self.nodes.insert(path.clone(), Node { syntax, targets: BTreeMap::new(), is_own });
-        self.unvisited.push(Source { host: source.host, guest: path.clone() });
+        self.files.add(&path, text.as_bytes(), source.owner.clone())?;
+        self.nodes.insert(
+            path.clone(),
+            Node { syntax, targets: BTreeMap::new(), owner: source.owner.clone() },
+        );
+        self.unvisited.push(Source { guest: path.clone(), ..source });
         Ok(path)
     }
 
@@ -203,5 +213,17 @@ impl Graph {
             }
         }
         Ok(())
+    }
+}
+
+/// A file is a package's if it lies below `node_modules/NAME` or `node_modules/@SCOPE/NAME`.
+fn owner_of(path: &Path) -> Owner {
+    let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
+    match parts.iter().rposition(|part| part == "node_modules").map(|at| &parts[at + 1..]) {
+        Some([scope, name, ..]) if scope.starts_with('@') => {
+            Owner::Package(format!("{scope}/{name}").into())
+        }
+        Some([name, ..]) => Owner::Package(name.as_ref().into()),
+        _ => Owner::Project,
     }
 }

@@ -23,7 +23,7 @@ mod resolve;
 mod syntax;
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{Context, Loaded, Module};
+use ruvy_core::kit::{Context, DeadData, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language, Stdlib};
 
 /// The JavaScript interpreter.
@@ -36,9 +36,6 @@ static LANGUAGE: Language = Language {
     engine: "QuickJS-NG 0.18.0",
     notices: include_str!(concat!(env!("OUT_DIR"), "/notices.txt")),
 };
-
-/// Where the preludes are in a module.
-const BOOT_DIRECTORY: &str = "/ruvy/boot";
 
 impl Interpreter for JavaScript {
     fn language(&self) -> &'static Language {
@@ -57,8 +54,16 @@ impl Interpreter for JavaScript {
         Ok(())
     }
 
+    fn fingerprint(&self) -> &'static str {
+        env!("RUVY_FINGERPRINT")
+    }
+
     fn adapt(&self) -> Result<Module> {
         adapt::adapt()
+    }
+
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
+        prune::prune(module, cuts)
     }
 
     fn load(&self, context: &Context) -> Result<Loaded> {

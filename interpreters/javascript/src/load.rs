@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Loaded, Module, Sandbox};
+use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Loaded, Owner, Sandbox};
 use serde::{Deserialize, Serialize};
 
-use crate::graph::Graph;
+use crate::adapt::memory_map::{STACK_TOP, STATIC_DATA};
+use crate::graph::{BOOT_DIRECTORY, Graph};
 use crate::order::{self, Step};
-use crate::{BOOT_DIRECTORY, adapt, prune};
+use crate::prune;
 
 /// What `boot.js` follows.
 #[derive(Serialize)]
@@ -78,7 +79,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
     context.report(Event::Output(&attempt.sandbox.take_output()));
     for effect in attempt.effects.iter().filter(|effect| effect.kind == EffectKind::Environment) {
         if let Some(Message::Preload(path)) = attempt.message_before(effect)
-            && graph.nodes[path].is_own
+            && graph.nodes[path].owner == Owner::Project
         {
             let warning = format!("{path} {} at build time, when it is empty", effect.kind);
             context.report(Event::Warning(&graph.project.localize(&warning)));
@@ -87,7 +88,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let mut sandbox = attempt
         .into_sandbox()
         .map_err(|error| anyhow!(graph.project.localize(&error.to_string())))?;
-    sandbox.memory()[..adapt::STACK_TOP].fill(0);
+    sandbox.memory()[..STACK_TOP as usize].fill(0);
 
     // Every module is compiled, so no source is read again unless it was included as a file.
     let is_included = |path: &String| graph.project.includes.iter().any(|file| file.guest == *path);
@@ -101,22 +102,20 @@ pub fn load(context: &Context) -> Result<Loaded> {
     spent.push(format!("{BOOT_DIRECTORY}/plan.json"));
     let (prunes, debug) = (options.snapshot && options.prune, options.debug);
     spent.retain(|_| prunes);
-    let prune = Box::new(move |module: &mut Module, files: &mut FileSet| {
-        prune::drop_build_code(module, prunes)?;
-        if prunes && !debug {
-            prune::drop_assertion_messages(module)?;
-        }
+    let cuts = [(prune::BOOT, prunes), (prune::ASSERTIONS, prunes && !debug)];
+    let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
+    let trim_files = Box::new(move |files: &mut FileSet| {
         spent.iter().for_each(|path| files.remove(path));
-        Ok(Vec::new())
+        Ok(())
     });
-    Ok(Loaded { sandbox, prune })
+    Ok(Loaded { sandbox, trim_files, cuts, extensions: Vec::new() })
 }
 
 fn precompile_preludes(context: &Context, graph: &mut Graph) -> Result<()> {
     let mut helper = context.helper(graph.files.clone(), &graph.project)?;
     ensure!(helper.call("ruvy_precompile", &[])? != 0, "a prelude has a syntax error");
     for [path, bytecode] in helper.take_messages().as_chunks().0 {
-        graph.files.add(str::from_utf8(path)?, bytecode)?;
+        graph.files.add(str::from_utf8(path)?, bytecode, Owner::Ruvy)?;
     }
     // Linking the entry is slow enough to matter at run time, and only evaluating something that
     // imports it will do that. This module's first import stops it before anything else runs.
@@ -124,8 +123,9 @@ fn precompile_preludes(context: &Context, graph: &mut Graph) -> Result<()> {
     graph.files.add(
         &format!("{BOOT_DIRECTORY}/link.js"),
         format!("import './stop.js'; import {entry};").as_bytes(),
+        Owner::Ruvy,
     )?;
-    graph.files.add(&format!("{BOOT_DIRECTORY}/stop.js"), b"throw undefined;")
+    graph.files.add(&format!("{BOOT_DIRECTORY}/stop.js"), b"throw undefined;", Owner::Ruvy)
 }
 
 impl Attempt {
@@ -154,7 +154,11 @@ impl Attempt {
                 .collect::<Result<_>>()?,
         };
         let mut files = graph.files.clone();
-        files.add(&format!("{BOOT_DIRECTORY}/plan.json"), &serde_json::to_vec(&plan)?)?;
+        files.add(
+            &format!("{BOOT_DIRECTORY}/plan.json"),
+            &serde_json::to_vec(&plan)?,
+            Owner::Ruvy,
+        )?;
 
         let mut sandbox = context.sandbox(files, &graph.project)?;
         // The allocator's own overhead must fit under the cap too.
@@ -162,7 +166,7 @@ impl Attempt {
             .options
             .max_memory
             .min(u32::MAX.into())
-            .saturating_sub(2 * adapt::STACK_SIZE as u64)
+            .saturating_sub(2 * u64::from(STATIC_DATA))
             / 4
             * 3;
         let booted = sandbox.call("ruvy_boot", &[heap.max(1) as u32]);

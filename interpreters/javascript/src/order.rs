@@ -51,7 +51,7 @@ impl<'a> Walk<'a> {
             .map(|import| self.visit(&node.targets[&import.specifier]))
             .fold(position, usize::min);
 
-        self.own_has_run |= node.is_own;
+        self.own_has_run |= node.owner == ruvy_core::kit::Owner::Project;
         self.open.push(path);
         if earliest < position {
             return earliest;

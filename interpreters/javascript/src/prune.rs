@@ -1,42 +1,39 @@
 //! Drops what a finished module has no use for.
 
 use std::collections::{BTreeSet, HashMap};
-use std::ops::Range;
 
 use anyhow::{Context, Result};
-use ruvy_core::kit::{Code, Module, number};
-use wasmparser::Operator::{self, Call, I32Const, Unreachable};
+use ruvy_core::kit::{DeadData, Module, callee, constant, string_at};
+use walrus::FunctionId;
+use walrus::ir::Instr;
 
-use crate::adapt::STACK_SIZE;
+/// The cut for a snapshot, which will not boot again.
+pub const BOOT: &str = "boot";
 
-/// The engine's static data lies within this.
-const STATIC_DATA: Range<usize> = STACK_SIZE..2 * STACK_SIZE;
+/// The cut for the messages of C's assertions, which are 1% of a module. A failed one still traps.
+pub const ASSERTIONS: &str = "assertions";
 
-/// Drops what only the build needs. `booted` says that the module will not boot again.
-pub fn drop_build_code(module: &mut Module, booted: bool) -> Result<()> {
-    let names: &[_] = if booted {
-        &["precompile_module", "boot", "read_bytecode"]
-    } else {
-        &["precompile_module"]
-    };
-    for name in ["free", "js_free_rt"].iter().filter(|_| booted) {
-        module.set_code(
-            module.id(name)?,
-            module.code(module.id(&format!("original.{name}"))?)?.clone(),
-        );
+pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
+    let is_cut = |name: &str| cuts.iter().any(|cut| cut == name);
+    let mut unused = vec!["precompile_module"];
+    if is_cut(BOOT) {
+        unused.extend(["boot", "read_bytecode"]);
+        for name in ["free", "js_free_rt"] {
+            module.copy_body(module.id(&format!("original.{name}"))?, module.id(name)?);
+        }
     }
-    for name in names {
-        module.set_code(module.id(name)?, Code::build(|code| _ = code.unreachable())?);
+    for name in unused {
+        module.define(module.id(name)?, |code, _| _ = code.unreachable());
     }
-    Ok(())
+    if is_cut(ASSERTIONS) { drop_assertion_messages(module) } else { Ok(DeadData::default()) }
 }
 
-/// Drops the messages of C's assertions, which are 1% of a module. A failed one still traps.
-pub fn drop_assertion_messages(module: &mut Module) -> Result<()> {
+fn drop_assertion_messages(module: &mut Module) -> Result<DeadData> {
     let mut counts = HashMap::<_, usize>::new();
-    for code in module.functions.iter().filter_map(|function| function.code()) {
-        let operators: Vec<_> = code.operators().collect();
-        for (callee, _) in operators.windows(6).filter_map(fatal_call) {
+    for id in module.functions() {
+        for (callee, _) in
+            module.instructions(id).array_windows().filter_map(|each| fatal_call(*each))
+        {
             *counts.entry(callee).or_default() += 1;
         }
     }
@@ -45,53 +42,35 @@ pub fn drop_assertion_messages(module: &mut Module) -> Result<()> {
         .filter(|(_, count)| *count > 100)
         .context("the engine does not assert as expected")?;
 
-    let mut messages = Vec::new();
+    let mut messages = BTreeSet::new();
     for id in module.callers(assert_fail) {
-        let operators: Vec<_> = module.code(id)?.operators().collect();
-        let (mut windows, mut skip) = (operators.windows(6), 0);
-        let code = module.code(id)?.edit(
-            |_| (),
-            |_, editor| match windows.next().and_then(fatal_call) {
+        module.rewrite(id, |rest, _| {
+            match rest.first_chunk().and_then(|each| fatal_call(each.each_ref())) {
                 Some((callee, texts)) if callee == assert_fail => {
                     messages.extend(texts);
-                    skip = 4;
+                    5
                 }
-                _ if skip > 0 => skip -= 1,
-                _ => editor.keep(),
-            },
-        )?;
-        module.set_code(id, code);
+                _ => 0,
+            }
+        });
     }
-    clear_unused_strings(module, &messages);
-    Ok(())
+
+    // Strings share their tails, so one stays if it ends another, or if code points into it.
+    let used: BTreeSet<_> =
+        module.functions().into_iter().flat_map(|id| module.numbers(id)).collect();
+    let strings =
+        messages.into_iter().map(|start| string_at(&module.image, start)).filter(|text| {
+            module.image[text.start - 1] == 0
+                && used.range(text.start as u32..text.end as u32).next().is_none()
+        });
+    Ok(DeadData { ranges: Vec::new(), strings: strings.collect() })
 }
 
 /// The callee of `f(expression, file, line, function)` that does not return, and two of its strings.
-fn fatal_call(operators: &[Operator]) -> Option<(u32, [usize; 2])> {
-    match *operators {
-        [
-            I32Const { value: expression },
-            I32Const { .. },
-            I32Const { .. },
-            I32Const { value: function },
-            Call { function_index },
-            Unreachable,
-        ] => Some((function_index, [expression as usize, function as usize])),
-        _ => None,
-    }
-}
-
-/// Strings share their tails, so one stays if it ends another, or if anything points into it.
-fn clear_unused_strings(module: &mut Module, addresses: &[usize]) {
-    let code = module.functions.iter().filter_map(|function| function.code());
-    let words = module.memory.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
-    let numbers = code.flat_map(Code::operators).filter_map(|op| number(&op)).chain(words);
-    let used: BTreeSet<_> =
-        numbers.filter(|number| STATIC_DATA.contains(&(*number as usize))).collect();
-    for start in addresses.iter().copied() {
-        let end = start + module.memory[start..].iter().take_while(|byte| **byte != 0).count();
-        if module.memory[start - 1] == 0 && used.range(start as u32..end as u32).next().is_none() {
-            module.memory[start..end].fill(0);
-        }
-    }
+fn fatal_call(
+    [expression, file, line, function, call, end]: [&Instr; 6],
+) -> Option<(FunctionId, [usize; 2])> {
+    let texts = [constant(expression)? as usize, constant(function)? as usize];
+    (end.is_unreachable() && constant(file).and(constant(line)).is_some())
+        .then_some((callee(call)?, texts))
 }

@@ -1,5 +1,6 @@
 //! Gets the engine, and stores what Ruvy needs of it, compressed, for `src/assets.rs` to embed.
 
+mod layouts;
 mod stdlib;
 mod symbols;
 
@@ -10,18 +11,31 @@ use anyhow::{Context, Result};
 use ruvy_fetch::RUBY;
 
 fn main() -> Result<()> {
-    println!("cargo::rerun-if-changed=build");
     println!("cargo::rerun-if-env-changed={}", RUBY.variable);
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
     let names = ["dist/ruby.wasm", "dist/ruby.debug+stdlib.wasm", "dist/LICENSE", "dist/NOTICE"];
     let [engine, debug, license, notice] = RUBY.files(&out, names)?;
 
-    let (functions, variables) = symbols::read(&debug)?;
+    let library = stdlib::extract(&debug)?;
+    let part = |key| stdlib::setting(&library, "/rbconfig.rb", &format!("CONFIG[\"{key}\"] ="));
+    let series = format!("{}.{}", part("MAJOR")?, part("MINOR")?);
+    let version = format!("{series}.{}", part("TEENY")?);
+    let rubygems = stdlib::setting(&library, "/rubygems.rb", "  VERSION =")?;
+    println!("cargo::rustc-env=RUBY_VERSION={version}");
+    println!("cargo::rustc-env=RUBY_API_VERSION={series}.0");
+    println!("cargo::rustc-env=RUBYGEMS_VERSION={rubygems}");
+    ruvy_fetch::fingerprint(
+        &["build", "src/adapt", "src/prune", "src/assets.rs", "src/extensions.rs"],
+        RUBY.sha256.as_bytes(),
+    )?;
+
+    let [functions, variables, layouts] = symbols::read(&debug, &series)?;
     for (name, bytes) in [
         ("engine", engine),
-        ("stdlib", stdlib::extract(&debug)?),
+        ("stdlib", stdlib::pack(&library)),
         ("functions", functions.into_bytes()),
         ("variables", variables.into_bytes()),
+        ("layouts", layouts.into_bytes()),
     ] {
         fs::write(out.join(name).with_extension("zst"), zstd::bulk::compress(&bytes, 3)?)?;
     }

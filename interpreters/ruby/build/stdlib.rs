@@ -5,13 +5,15 @@
 
 use std::ffi::CStr;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use wasmparser::{DataKind, Operator, Parser, Payload};
 
 struct Memory(Vec<u8>);
 
-/// Returns a record for each file: its path, a NUL, its size in 4 bytes, and its contents.
-pub fn extract(wasm: &[u8]) -> Result<Vec<u8>> {
+/// Paths and contents.
+pub type Files = Vec<(String, Vec<u8>)>;
+
+pub fn extract(wasm: &[u8]) -> Result<Files> {
     let memory = Memory::read(wasm)?;
     let is_local = |dirent: &usize| {
         memory.name(*dirent) == Some("local")
@@ -26,17 +28,26 @@ pub fn extract(wasm: &[u8]) -> Result<Vec<u8>> {
     let mut files = Vec::new();
     memory.collect(local, "/usr", &mut files).context("the wasi-vfs image is not as expected")?;
     files.sort();
-    ensure!(
-        files.iter().any(|(path, _)| path.ends_with("/4.0.0/json.rb")),
-        "the engine has no json.rb"
-    );
+    Ok(files.into_iter().map(|(path, contents)| (path, contents.into())).collect())
+}
+
+/// A record for each file: its path, a NUL, its size in 4 bytes, and its contents.
+pub fn pack(files: &Files) -> Vec<u8> {
     let mut out = Vec::new();
     for (path, contents) in files {
         out.extend_from_slice(
             &[path.as_bytes(), &[0], &(contents.len() as u32).to_le_bytes(), contents].concat(),
         );
     }
-    Ok(out)
+    out
+}
+
+/// The string that follows `key` in the library file whose path ends in `name`.
+pub fn setting<'a>(files: &'a Files, name: &str, key: &str) -> Result<&'a str> {
+    let mut named = files.iter().filter(|(path, _)| path.ends_with(name));
+    let found =
+        named.find_map(|(_, text)| str::from_utf8(text).ok()?.split_once(key)?.1.split('"').nth(1));
+    found.with_context(|| format!("the engine's {name} does not set {key}"))
 }
 
 impl Memory {

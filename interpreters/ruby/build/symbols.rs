@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use anyhow::Result;
-use gimli::{AttributeValue, EndianSlice, LittleEndian, UnitOffset, UnitRef};
+use gimli::{AttributeValue, LittleEndian, UnitOffset, UnitRef};
 use wasmparser::{KnownCustom, Name, Parser, Payload};
 
-type Reader<'a> = EndianSlice<'a, LittleEndian>;
+use crate::layouts::{Layouts, Reader};
 
-/// Returns two tables with tab-separated columns: `index, file, name` for the functions that have
-/// code, and `address, size, kind, file` for the static variables. CRuby's own files start with
-/// `ruby/`, and an unknown file is empty.
-pub fn read(wasm: &[u8]) -> Result<(String, String)> {
+/// Returns three tables with tab-separated columns: `index, file, name` for the functions that have
+/// code, `address, size, kind, file` for the static variables, and the layouts. CRuby's own files
+/// start with `ruby/`, and an unknown file is empty. `series` is Ruby's major and minor version.
+pub fn read(wasm: &[u8], series: &str) -> Result<[String; 3]> {
     let (mut sections, mut names) = (HashMap::new(), Vec::new());
     let (mut code_start, mut bodies) = (0, Vec::new());
     for payload in Parser::new(0).parse_all(wasm) {
@@ -37,17 +37,23 @@ pub fn read(wasm: &[u8]) -> Result<(String, String)> {
         Ok(Reader::new(sections.get(id.name()).unwrap_or(&&[][..]), LittleEndian))
     })?;
     let (mut files, mut variables) = (vec![String::new(); bodies.len()], String::new());
+    let mut layouts = Layouts::default();
     let mut headers = dwarf.units();
     while let Some(header) = headers.next()? {
         let unit = dwarf.unit(header)?;
         let unit = unit.unit_ref(&dwarf);
-        let file = unit_file(&unit);
+        let file = unit_file(&unit, series);
         // These units describe functions that were not linked, at addresses that are now others'.
         if file.contains("compiler_builtins") {
             continue;
         }
+        let has_layouts = file.starts_with("wasisdk:")
+            || file.starts_with("ruby/") && !file.starts_with("ruby/ext/");
         let mut entries = unit.entries();
         while let Some((_, entry)) = entries.next_dfs()? {
+            if has_layouts {
+                layouts.read(&unit, entry)?;
+            }
             // The linker marks what it has dropped with an address of 0 or near -1. A variable's
             // location is `DW_OP_addr`, which position-independent code adds to a base of 0.
             if entry.tag() == gimli::DW_TAG_subprogram
@@ -82,18 +88,18 @@ pub fn read(wasm: &[u8]) -> Result<(String, String)> {
             naming.name
         )?;
     }
-    Ok((functions, variables))
+    Ok([functions, variables, layouts.table()])
 }
 
-fn unit_file(unit: &UnitRef<Reader>) -> String {
+fn unit_file(unit: &UnitRef<Reader>, series: &str) -> String {
     let text = |value: Option<Reader>| {
         value.map(|text| text.to_string_lossy().into_owned()).unwrap_or_default()
     };
     let path = format!("{}/{}", text(unit.comp_dir), text(unit.name));
     // CRuby's files are partly in its checkout and partly generated in its build directory.
     match path
-        .rsplit_once("/checkouts/4.0/")
-        .or_else(|| path.split_once("/ruby-4.0-")?.1.split_once('/'))
+        .rsplit_once(&format!("/checkouts/{series}/"))
+        .or_else(|| path.split_once(&format!("/ruby-{series}-"))?.1.split_once('/'))
     {
         Some((_, file)) => format!("ruby/{file}"),
         None => path,

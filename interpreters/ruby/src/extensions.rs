@@ -2,16 +2,27 @@
 //! registers them.
 
 use anyhow::{Context, Result, ensure};
-use ruvy_core::kit::{FunctionId, Module};
-use wasmparser::Operator::{Call, I32Const};
+use ruvy_core::kit::{Module, callee, constant};
+use serde::{Deserialize, Serialize};
+use walrus::FunctionId;
 
-use crate::adapt::STATIC_DATA;
+use crate::adapt::memory_map::STATIC_DATA;
 use crate::assets;
 
+/// The name under which the old parser is kept or dropped, as if it were an extension.
+pub const OLD_PARSER: &str = "parse.y";
+
 /// Something that `require` finds inside the engine.
-#[derive(Clone)]
+#[derive(Serialize, Deserialize)]
 pub struct Extension {
     /// The feature, without `.so`.
+    pub name: String,
+    /// The strings in those of its functions that call `require`. Some name what it requires.
+    pub may_require: Vec<String>,
+}
+
+/// An extension's place in the engine's code.
+pub struct Registration {
     pub name: String,
     /// Where that name is in memory.
     pub name_address: u32,
@@ -20,6 +31,13 @@ pub struct Extension {
 }
 
 impl Extension {
+    /// Whether it is an encoding or a converter, which CRuby loads by itself.
+    pub fn is_encoding(&self) -> bool {
+        self.name.starts_with("enc/")
+    }
+}
+
+impl Registration {
     /// Whether a C file is part of it: any in its directory under `ext`, or else its own file.
     pub fn owns(&self, file: &str) -> bool {
         let own = assets::source_file(self.init);
@@ -27,54 +45,38 @@ impl Extension {
             |file: &'_ str| file.rsplit_once('/').map(|(directory, _)| directory.to_owned());
         if own.starts_with("ruby/ext/") { directory(file) == directory(own) } else { file == own }
     }
+}
 
-    /// Whether it is an encoding or a converter, which CRuby loads by itself.
-    pub fn is_encoding(&self) -> bool {
-        self.name.starts_with("enc/")
-    }
-
-    /// The strings in those of its functions that call `require`. Some name what it requires.
-    pub fn may_require<'a>(&self, module: &'a Module) -> Result<Vec<&'a str>> {
-        let mut strings = Vec::new();
-        for id in module.callers(module.id("rb_require")?) {
-            if self.owns(assets::source_file(id)) {
-                strings.extend(module.code(id)?.operators().filter_map(
-                    |operator| match operator {
-                        I32Const { value } if value as u32 >= STATIC_DATA => {
-                            module.c_string(value as u32).ok()
-                        }
-                        _ => None,
-                    },
-                ));
-            }
-        }
-        Ok(strings)
-    }
+pub fn survey(module: &Module) -> Result<Vec<Extension>> {
+    let requirers = module.callers(module.id("rb_require")?);
+    let describe = |extension: Registration| {
+        let own = requirers.iter().filter(|id| extension.owns(assets::source_file(**id)));
+        let constants = own.flat_map(|id| module.instructions(*id)).filter_map(constant);
+        let strings = constants
+            .filter(|value| *value >= STATIC_DATA)
+            .flat_map(|value| module.c_string(value));
+        Extension { may_require: strings.map(str::to_owned).collect(), name: extension.name }
+    };
+    Ok(registrations(module)?.into_iter().map(describe).collect())
 }
 
 /// Reads each `ruby_init_ext(name, init)`. Asyncify may pass the two constants through locals.
-pub fn find(module: &Module) -> Result<Vec<Extension>> {
+pub fn registrations(module: &Module) -> Result<Vec<Registration>> {
     let register = module.id("ruby_init_ext")?;
-    let mut extensions = Vec::new();
+    let mut all = Vec::new();
     for caller in module.callers(register) {
         let (mut name_address, mut init) = (0, None);
-        for operator in module.code(caller)?.operators() {
-            match operator {
-                I32Const { value } if value as u32 >= STATIC_DATA => {
-                    (name_address, init) = (value as u32, None)
-                }
-                I32Const { value } if value > 2 => {
+        for instruction in module.instructions(caller) {
+            match constant(instruction) {
+                Some(value @ STATIC_DATA..) => (name_address, init) = (value, None),
+                Some(value @ 3..) => {
                     init = init.or(module.table.get(value as usize).copied().flatten())
                 }
-                Call { function_index } if function_index == register => {
+                _ if callee(instruction) == Some(register) => {
                     let name = module.c_string(name_address)?;
-                    let init =
-                        init.with_context(|| format!("`{name}` is registered with no function"))?;
-                    ensure!(
-                        module.function(init).name.starts_with("Init_"),
-                        "`{name}` has no Init function"
-                    );
-                    extensions.push(Extension {
+                    let init = init.filter(|init| module.name(*init).starts_with("Init_"));
+                    let init = init.with_context(|| format!("`{name}` has no Init function"))?;
+                    all.push(Registration {
                         name: name.trim_end_matches(".so").into(),
                         name_address,
                         init,
@@ -84,9 +86,6 @@ pub fn find(module: &Module) -> Result<Vec<Extension>> {
             }
         }
     }
-    ensure!(
-        extensions.iter().any(|extension| extension.name == "stringio"),
-        "the engine lists no extensions"
-    );
-    Ok(extensions)
+    ensure!(all.iter().any(|found| found.name == "stringio"), "the engine lists no extensions");
+    Ok(all)
 }

@@ -1,4 +1,4 @@
-//! CRuby 4.0 as an interpreter for [`ruvy_core`].
+//! CRuby as an interpreter for [`ruvy_core`].
 //!
 //! ```
 //! use ruvy_core::{BuildOptions, Compiler, RunOptions};
@@ -19,6 +19,7 @@ mod adapt;
 mod assets;
 mod extensions;
 mod gems;
+mod keep;
 mod load;
 mod plan;
 mod prune;
@@ -26,7 +27,7 @@ mod reach;
 mod scan;
 
 use anyhow::Result;
-use ruvy_core::kit::{Context, Loaded, Module};
+use ruvy_core::kit::{Context, DeadData, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language};
 
 /// The Ruby interpreter.
@@ -36,7 +37,7 @@ pub struct Ruby;
 static LANGUAGE: Language = Language {
     name: "ruby",
     extensions: &["rb"],
-    engine: "CRuby 4.0.0",
+    engine: concat!("CRuby ", env!("RUBY_VERSION")),
     notices: include_str!(concat!(env!("OUT_DIR"), "/notices.txt")),
 };
 
@@ -49,8 +50,20 @@ impl Interpreter for Ruby {
         Ok(())
     }
 
+    fn fingerprint(&self) -> &'static str {
+        env!("RUVY_FINGERPRINT")
+    }
+
     fn adapt(&self) -> Result<Module> {
         adapt::adapt()
+    }
+
+    fn survey(&self, module: &Module) -> Result<serde_json::Value> {
+        Ok(serde_json::to_value(extensions::survey(module)?)?)
+    }
+
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
+        prune::prune(module, cuts)
     }
 
     fn load(&self, context: &Context) -> Result<Loaded> {

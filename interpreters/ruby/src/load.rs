@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use anyhow::{Result, anyhow};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Frame, Loaded, Sandbox};
+use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Frame, Loaded, Owner, Sandbox};
 
-use crate::assets::{LIBRARY_ROOT, SITE_DIRECTORY};
+use crate::assets::SITE_DIRECTORY;
+use crate::extensions::Extension;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
-use crate::prune::Pruning;
 use crate::reach::{self, Reach};
-use crate::{adapt, extensions};
+use crate::{adapt, keep};
 
 /// One boot of the engine.
 struct Attempt {
@@ -24,7 +24,7 @@ struct Attempt {
 
 pub fn load(context: &Context) -> Result<Loaded> {
     let options = context.options;
-    let extensions = extensions::find(context.module)?;
+    let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
     let reach = reach::find(context, &extensions)?;
 
     context.report(Event::Step("Loading the program"));
@@ -51,10 +51,9 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let loaded = outcome?;
     sandbox.call("ruvy_plug_holes", &[])?;
     // Nothing is on the stack now, and what it held would spread the image over 16 MiB more.
-    sandbox.memory()[..adapt::STACK_TOP as usize].fill(0);
+    sandbox.memory()[..adapt::memory_map::STACK_TOP as usize].fill(0);
     adapt::heap::tune_collector(sandbox.memory())?;
-    let pruning = Pruning::new(options, extensions, reach, loaded);
-    Ok(Loaded { sandbox, prune: Box::new(|module, files| pruning.apply(module, files)) })
+    Ok(keep::decide(options, &extensions, reach, loaded, sandbox))
 }
 
 impl Attempt {
@@ -87,8 +86,7 @@ impl Attempt {
         };
 
         let (mut preload_effects, mut impure) = (Vec::new(), None);
-        for effect in sandbox.take_effects().into_iter().filter(|effect| is_projects(reach, effect))
-        {
+        for effect in sandbox.take_effects().into_iter().filter(is_projects) {
             match messages[..effect.after_messages]
                 .iter()
                 .filter(|fields| fields[0] == "statement")
@@ -102,17 +100,15 @@ impl Attempt {
     }
 }
 
-fn is_projects(reach: &Reach, effect: &Effect) -> bool {
-    effect.loading().is_some_and(|path| {
-        !path.starts_with(LIBRARY_ROOT)
-            && !path.starts_with(BOOT_DIRECTORY)
-            && reach.bundle.gem_of(path).is_none()
-    })
+fn is_projects(effect: &Effect) -> bool {
+    effect.loading().is_some_and(|frame| frame.owner == Owner::Project)
 }
 
 fn place(effect: &Effect) -> String {
-    let in_loading_file =
-        effect.frames.iter().find(|frame| Some(frame.path.as_str()) == effect.loading());
+    let in_loading_file = effect
+        .frames
+        .iter()
+        .find(|frame| Some(&frame.path) == effect.loading().map(|top| &top.path));
     in_loading_file.map(Frame::to_string).unwrap_or_default()
 }
 
@@ -125,13 +121,17 @@ fn syntax_error(output: &[u8], entry: &str) -> String {
 fn boot_files(context: &Context, reach: &Reach, early: usize) -> Result<FileSet> {
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
     let (bundled, installed): (Vec<_>, Vec<_>) =
-        reach.bundle.gems.iter().filter(|gem| gem.reached).partition(|gem| gem.is_bundled());
+        reach.bundle.gems.iter().filter(|gem| gem.reached).partition(|gem| gem.is_bundled);
     let gem_paths = installed.iter().chain(&bundled).flat_map(|gem| &gem.load_paths);
     for directory in reach.library_dirs.iter().chain(gem_paths).rev() {
         plan.push("path", directory, "");
     }
     if files.get(&format!("{SITE_DIRECTORY}/rubygems.rb")).is_some() {
-        files.add(&format!("{BOOT_DIRECTORY}/gems"), reach.bundle.records().bytes())?;
+        files.add(
+            &format!("{BOOT_DIRECTORY}/gems"),
+            reach.bundle.records().bytes(),
+            Owner::Ruvy,
+        )?;
         plan.push("require", "rubygems", "");
     }
     context.options.requires.iter().for_each(|name| plan.push("require", name, ""));
@@ -147,8 +147,12 @@ fn boot_files(context: &Context, reach: &Reach, early: usize) -> Result<FileSet>
             .filter(|byte| **byte != b'\n')
             .for_each(|byte| *byte = b' ');
     }
-    files.add(entry, &source)?;
+    files.add(entry, &source, Owner::Project)?;
 
+    if !context.options.exports.is_empty() {
+        let own = files.iter().filter(|(path, _)| files.owner(path) == Some(&Owner::Project));
+        own.for_each(|(path, _)| plan.push("own", path, ""));
+    }
     reach.methods.iter().for_each(|name| plan.push("method", name, ""));
     context.options.exports.iter().for_each(|name| plan.push("export", name, ""));
     plan::add_boot_files(&mut files, entry, &plan)?;

@@ -1,7 +1,7 @@
 //! The files under /ruvy/boot that tell the engine and `boot.rb` what to do.
 
 use anyhow::Result;
-use ruvy_core::kit::FileSet;
+use ruvy_core::kit::{FileSet, Owner};
 
 pub const BOOT_DIRECTORY: &str = "/ruvy/boot";
 
@@ -29,10 +29,10 @@ pub fn fields(message: &[u8]) -> Vec<String> {
 /// Adds what makes the engine boot, follow `plan`, and compile `entry`.
 pub fn add_boot_files(files: &mut FileSet, entry: &str, plan: &Records) -> Result<()> {
     for (name, source) in ruvy_preludes::RUBY_BOOT {
-        files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes())?;
+        files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes(), Owner::Ruvy)?;
     }
     let arguments =
         format!("ruby\0--disable-gems\0-EUTF-8\0-r{BOOT_DIRECTORY}/boot.rb\0--\0{entry}\0");
-    files.add(&format!("{BOOT_DIRECTORY}/arguments"), arguments.as_bytes())?;
-    files.add(&format!("{BOOT_DIRECTORY}/plan"), plan.bytes())
+    files.add(&format!("{BOOT_DIRECTORY}/arguments"), arguments.as_bytes(), Owner::Ruvy)?;
+    files.add(&format!("{BOOT_DIRECTORY}/plan"), plan.bytes(), Owner::Ruvy)
 }

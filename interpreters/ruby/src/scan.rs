@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, FileSet, Project, Sandbox};
+use ruvy_core::kit::{Context, FileSet, Owner, Project, Sandbox};
 
-use crate::assets::{self, LIBRARY_ROOT};
+use crate::assets::{self, STANDARD_DIRECTORY};
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 
 /// A file with none of these words outside its comments has nothing to report.
@@ -134,13 +134,13 @@ fn mentions(line: &str, word: &str) -> bool {
 fn start(context: &Context, project: &Project) -> Result<Sandbox> {
     context.report(Event::Step("Finding the program's files"));
     let mut files = FileSet::default();
-    for path in assets::library_files(&format!("{LIBRARY_ROOT}/4.0.0"))
+    for path in assets::library_files(STANDARD_DIRECTORY)
         .chain(assets::library_files(assets::SITE_DIRECTORY))
     {
-        files.add(path, assets::library_file(path).unwrap_or_default())?;
+        assets::library_file(path).map_or(Ok(()), |(text, owner)| files.add(path, text, owner))?;
     }
     for (name, source) in ruvy_preludes::RUBY_SCAN {
-        files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes())?;
+        files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes(), Owner::Ruvy)?;
     }
     let mut plan = Records::default();
     plan.push("require", format!("{BOOT_DIRECTORY}/scan/main.rb"), "");

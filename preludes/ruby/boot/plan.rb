@@ -23,6 +23,7 @@ module Ruvy
     #: (Array[Array[String]]) -> void
     def follow(records)
       @methods = []
+      @own = []
       watch(records) { records.each { |kind, *fields| send(:"on_#{kind}", *fields) } }
     rescue MissingExport => e
       give_up(e.message)
@@ -58,6 +59,9 @@ module Ruvy
     end
 
     #: (String, String) -> void
+    def on_own(path, _) = @own << path
+
+    #: (String, String) -> void
     def on_method(name, _) = @methods << name.to_sym
 
     #: (String, String) -> void
@@ -78,7 +82,7 @@ module Ruvy
       main = TOPLEVEL_BINDING.receiver
       (main.methods + main.private_methods).select do |name|
         path, = Kernel.instance_method(:method).bind_call(main, name).source_location
-        path&.match?(%r{\A/ruvy/(?!boot/|gems/)})
+        @own.include?(path)
       end
     end
 

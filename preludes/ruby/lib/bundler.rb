@@ -4,7 +4,7 @@ require "rubygems"
 
 # The parts of Bundler that a running program uses. The build has already set the load path.
 module Bundler
-  VERSION = "4.0.3"
+  VERSION = Gem::VERSION
 
   class BundlerError < StandardError; end
   class GemNotFound < BundlerError; end

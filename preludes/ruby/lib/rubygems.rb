@@ -2,7 +2,8 @@
 
 # The parts of RubyGems that libraries use while they run. Finding gems is the build's work.
 module Gem
-  VERSION = "4.0.3"
+  # The build puts in that of the engine's own RubyGems.
+  VERSION = "%RUBYGEMS_VERSION%"
 
   class Exception < RuntimeError; end
 
@@ -69,7 +70,7 @@ module Gem
     def rubygems_version = Version.new(VERSION)
 
     #: () -> String
-    def default_dir = "/usr/local/lib/ruby/gems/4.0.0"
+    def default_dir = "#{RbConfig::CONFIG["rubylibprefix"]}/gems/#{RbConfig::CONFIG["ruby_version"]}"
     alias dir default_dir
 
     #: () -> Array[String]

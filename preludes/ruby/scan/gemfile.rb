@@ -7,7 +7,7 @@ module Ruvy
   # sources are in the lock file.
   class Gemfile
     LEFT_OUT = %w[development test].freeze
-    THIS_PLATFORM = /\A(?:ruby|mri)(?:_40)?\z/
+    THIS_PLATFORM = /\A(?:ruby|mri)(?:_#{RUBY_VERSION.split(".").first(2).join})?\z/
 
     #: (String) -> void
     def report(path)

@@ -1,7 +1,7 @@
 ;; Gives Timeout a way to interrupt running code, with no thread and no signal.
 ;;
 ;; While a deadline is set, so is the VM's timer flag. The VM then calls here at every loop and
-;; method return, and now and then this looks at the clock. `ec` has its interrupt flags at 16.
+;; method return, and now and then this looks at the clock.
 (module
   (import "engine" "memory" (memory 1))
   (import "engine" "state" (global $state (mut i32)))
@@ -16,10 +16,7 @@
   (import "original" "rb_threadptr_execute_interrupts" (func $execute_interrupts (param i32 i32) (result i32)))
   (import "original" "rb_current_ec_set" (func $set_ec (param i32)))
   (import "original" "rb_thread_io_blocking_call" (func $blocking_call (param i32 i32 i32 i32) (result i32)))
-  (import "pointer" "native_alarm" (global $native_alarm i32))
 
-  (data (i32.const 0xfffd00) "alarm\00")
-  (data (i32.const 0xfffd08) "expire\00")
   (global $checks_for_each_reading i32 (i32.const 1000))
 
   (global $expire_hook (mut i32) (i32.const 0))
@@ -27,8 +24,8 @@
   (global $checks_left (mut i32) (i32.const 0))
 
   (func (export "replace define_more")
-    (call $define (i32.const 0xfffd00) (global.get $native_alarm) (i32.const 1))
-    (global.set $expire_hook (call $intern (i32.const 0xfffd08))))
+    (call $define (i32.const {"alarm"}) (i32.const {&native_alarm}) (i32.const 1))
+    (global.set $expire_hook (call $intern (i32.const {"expire"}))))
 
   ;; Ruvy.alarm(milliseconds) has Ruvy.expire called that much later. With nil, it cancels that.
   (func $native_alarm (param i32) (param $milliseconds i32) (result i32)
@@ -42,12 +39,12 @@
   (func $now (result i64)
     (local $out i32)
     (local.set $out (i32.sub (global.get $stack_pointer) (i32.const 8)))
-    (drop (call $clock_time_get (i32.const 1) (i64.const 1) (local.get $out)))
+    (drop (call $clock_time_get (i32.const {wasi.CLOCK_MONOTONIC}) (i64.const 1) (local.get $out)))
     (i64.load (local.get $out)))
 
   (func $raise_timer_flag
     (if (i64.ne (global.get $deadline) (i64.const 0))
-      (then (i32.store offset=16 (call $ec) (i32.or (i32.load offset=16 (call $ec)) (i32.const 1))))))
+      (then (i32.store offset={ec.interrupt_flag} (call $ec) (i32.or (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))))))
 
   ;; Each Fiber has flags of its own.
   (func (export "replace rb_current_ec_set") (param $ec i32)
@@ -71,7 +68,7 @@
         (i32.store (global.get $buffer) (i32.sub (i32.load (global.get $buffer)) (i32.const 4)))
         (local.set $expired (i32.load (i32.load (global.get $buffer)))))
       (else
-        (if (i32.and (i64.ne (global.get $deadline) (i64.const 0)) (i32.eq (i32.load offset=16 (call $ec)) (i32.const 1))) (then
+        (if (i32.and (i64.ne (global.get $deadline) (i64.const 0)) (i32.eq (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))) (then
           (global.set $checks_left (i32.sub (global.get $checks_left) (i32.const 1)))
           (if (i32.gt_s (global.get $checks_left) (i32.const 0)) (then (return (i32.const 0))))
           (global.set $checks_left (global.get $checks_for_each_reading))

@@ -6,12 +6,12 @@
 //! list is what a profile of the throughput benchmarks puts first.
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{Body, Code, FunctionId, Module};
-use wasm_encoder::{BlockType, InstructionSink};
-use wasmparser::BlockType::Empty;
-use wasmparser::Operator::{self, Block, Else, End, GlobalGet, I32Const, I32Eq, I32Eqz, If, Loop};
+use ruvy_core::kit::{Module, constant};
+use walrus::ir::{self, BinaryOp, Instr, UnaryOp};
+use walrus::{FunctionId, InstrSeqBuilder, LocalId};
 
-use super::{STATE, vm_loop};
+use super::pattern::{is_get, is_operation, when};
+use super::vm_loop;
 
 const HOT: &[&str] = &[
     "vm_exec_loop",
@@ -49,86 +49,56 @@ const HOT: &[&str] = &[
 /// Returns both copies of the VM's loop.
 pub fn add(module: &mut Module) -> Result<[FunctionId; 2]> {
     for name in HOT {
-        let id = module.id(name)?;
-        specialize(module, id, module.code(id)?.clone(), |code| _ = code.return_())?;
+        specialize(module, module.id(name)?, |code, _| _ = code.return_())?;
     }
-    let id = module.id("vm_exec_core")?;
-    let rewinding = vm_loop::hand_over(module.code(id)?)?;
-    let current_ec = module.id("rb_current_ec_noinline")?;
-    let original = specialize(module, id, rewinding, |code| vm_loop::take_over(code, current_ec))?;
-    Ok([id, original])
+    let (id, current_ec) = (module.id("vm_exec_core")?, module.id("rb_current_ec_noinline")?);
+    let rewinding = specialize(module, id, |code, ec| vm_loop::take_over(code, ec, current_ec))?;
+    vm_loop::hand_over(module, rewinding)?;
+    Ok([id, rewinding])
 }
 
-/// Takes the tests out of a function. When it is entered by rewinding it calls
-/// `rewinding` instead, and `then` follows that call. Returns the new function for `rewinding`.
+/// Takes the tests out of a function. When it is entered by rewinding it calls a copy that has
+/// them, and `then` follows that call, given the first parameter. Returns that copy.
 fn specialize(
     module: &mut Module,
     id: FunctionId,
-    rewinding: Code,
-    then: impl FnOnce(&mut InstructionSink),
+    then: impl FnOnce(&mut InstrSeqBuilder, LocalId),
 ) -> Result<FunctionId> {
-    let (name, ty) = (module.function(id).name.clone(), module.function(id).ty);
-    let original = module.add(&format!("{name} (rewinding)"), ty, Body::Code(rewinding))?;
-    let parameters = module.signature(id).params().len() as u32;
-
-    let code = module.code(id)?.clone();
-    let operators: Vec<_> = code.operators().collect();
-    let (mut index, mut skip, mut unwind_checks) = (0, 0, 0);
-    let copy = code.edit(
-        |code| {
-            code.global_get(STATE).if_(BlockType::Empty);
-            (0..parameters).for_each(|index| _ = code.local_get(index));
-            then(code.call(original));
-            code.end();
-        },
-        |_, editor| {
-            match operators[index..] {
-                _ if skip > 0 => skip -= 1,
-                // Only this test, which follows each call, can find the state changed.
-                [GlobalGet { global_index: STATE }, I32Const { value: 1 }, I32Eq, ..] => {
-                    unwind_checks += 1;
-                    editor.keep();
-                }
-                [
-                    GlobalGet { global_index: STATE },
-                    I32Eqz,
-                    If { blockty: Empty },
-                    ref body @ ..,
-                ] if length_without_else(body).is_some() => {
-                    skip = 2;
-                    editor.emit().block(BlockType::Empty);
-                }
-                [
-                    GlobalGet { global_index: STATE },
-                    I32Const { value: 2 },
-                    I32Eq,
-                    If { .. },
-                    ref body @ ..,
-                ] if let Some(length) = length_without_else(body) => {
-                    skip = 3 + length;
-                }
-                [GlobalGet { global_index: STATE }, ..] => _ = editor.emit().i32_const(0),
-                _ => editor.keep(),
+    let (name, state) = (module.name(id).to_owned(), module.global("state")?);
+    let rewinding = module.duplicate(id, &format!("{name} (rewinding)"))?;
+    let is = |value, [first, second]: [&Instr; 2]| {
+        constant(first) == Some(value) && is_operation(second, BinaryOp::I32Eq)
+    };
+    let mut unwind_checks = 0;
+    module.rewrite(id, |rest, out| {
+        let mut has_no_else =
+            |arms: &ir::IfElse| out.instr_seq(arms.alternative).instrs().is_empty();
+        match rest {
+            _ if !is_get(&rest[0], state) => 0,
+            // Only this test, which follows each call, can find the state changed.
+            [_, a, b, ..] if is(1, [a, b]) => {
+                unwind_checks += 1;
+                0
             }
-            index += 1;
-        },
-    )?;
-    ensure!(unwind_checks > 0, "`{name}` does not check for unwinding as expected");
-    module.set_code(id, copy);
-    Ok(original)
-}
-
-/// How many operators an `if` holds, its `end` included, unless it has an `else`.
-fn length_without_else(body: &[Operator]) -> Option<usize> {
-    let mut depth = 0;
-    for (length, operator) in (1..).zip(body) {
-        match (operator, depth) {
-            (Block { .. } | Loop { .. } | If { .. }, _) => depth += 1,
-            (Else, 0) => break,
-            (End, 0) => return Some(length),
-            (End, _) => depth -= 1,
-            _ => {}
+            [_, Instr::Unop(ir::Unop { op: UnaryOp::I32Eqz }), Instr::IfElse(arms), ..]
+                if has_no_else(arms) =>
+            {
+                out.instr(ir::Block { seq: arms.consequent });
+                3
+            }
+            [_, a, b, Instr::IfElse(arms), ..] if is(2, [a, b]) && has_no_else(arms) => 4,
+            _ => {
+                out.i32_const(0);
+                1
+            }
         }
-    }
-    None
+    });
+    ensure!(unwind_checks > 0, "`{name}` does not check for unwinding as expected");
+    module.prepend(id, None, |code, parameters| {
+        when(code.global_get(state), |code| {
+            parameters.iter().for_each(|parameter| _ = code.local_get(*parameter));
+            then(code.call(rewinding), parameters[0]);
+        });
+    });
+    Ok(rewinding)
 }

@@ -1,13 +1,10 @@
 //! Takes wasi-vfs out from between libc and WASI, and puts `files.wat` in its place.
 
 use anyhow::Result;
-use ruvy_core::kit::{Code, Glue, Module, WASI};
-use wasm_encoder::BlockType;
+use ruvy_core::kit::Module;
+use ruvy_core::kit::wasi::WASI;
 
-/// The descriptor of the embedded root.
-const ROOT: u32 = 1 << 20;
-
-const EROFS: i32 = 69;
+use super::pattern::signature_text;
 
 /// The calls that `files.wat` leaves alone, each with the positions of the directories in which
 /// it changes something.
@@ -31,18 +28,19 @@ const PASSED_ON: [(&str, &[u32]); 15] = [
 
 pub fn install(module: &mut Module) -> Result<()> {
     for (name, directories) in PASSED_ON {
-        let id = module.id(&format!("__imported_{WASI}_{name}"))?;
-        let import = module.id(&format!("{WASI}.{name}"))?;
-        let code = Code::build(|code| {
-            for position in directories {
-                code.local_get(*position).i32_const(ROOT as i32).i32_ge_s();
-                code.if_(BlockType::Empty).i32_const(EROFS).return_().end();
-            }
-            (0..module.signature(id).params().len() as u32)
-                .for_each(|index| _ = code.local_get(index));
-            code.call(import);
-        })?;
-        module.set_code(id, code);
+        let [ty, arguments, _] = signature_text(module, module.id(&format!("{WASI}.{name}"))?);
+        let refusal = |position| {
+            format!(
+                "(if (i32.ge_s (local.get {position}) (i32.const {{files.root}}))
+                   (then (return (i32.const {{wasi.EROFS}}))))"
+            )
+        };
+        let refusals: String = directories.iter().map(refusal).collect();
+        let text = format!(
+            r#"(module (import "{WASI}" "{name}" (func $host {ty}))
+                 (func (export "replace __imported_{WASI}_{name}") {ty} {refusals} (call $host {arguments})))"#
+        );
+        module.link(name, &text)?;
     }
-    Glue::new("files.wat", include_str!("files.wat")).constant("root", ROOT).link(module)
+    module.link("files.wat", include_str!("files.wat"))
 }

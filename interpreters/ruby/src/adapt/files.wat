@@ -5,8 +5,6 @@
 ;;   1. An embedded file or directory, unless the directory only leads to others, as /usr does.
 ;;   2. The host's directories. Nothing under /ruvy or /usr/local/lib/ruby is ever the host's.
 ;;   3. The same path under /ruvy/app, so that a relative path finds the project's files.
-;;
-;; An open file:  0 its id plus one  4 position  8 its path, if it is a directory
 (module
   (import "engine" "memory" (memory 1))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
@@ -42,34 +40,16 @@
   (import "wasi_snapshot_preview1" "path_readlink"
     (func $path_readlink (param i32 i32 i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "poll_oneoff" (func $poll_oneoff (param i32 i32 i32 i32) (result i32)))
-  ;; The descriptor of the embedded root. Open files follow it, far above any of the host's.
-  (import "constant" "root" (global $root i32))
 
-  (data (i32.const 0xfffe00) "/ruvy/app\00")
-  (data (i32.const 0xfffe10) "/usr/local/lib/ruby\00")
-  (global $project i32 (i32.const 0xfffe00))
-  (global $empty i32 (i32.const 0xfffe09))
-  (global $stdlib i32 (i32.const 0xfffe10))
-  ;; The path last looked up, at the foot of the stack.
-  (global $path i32 (i32.const 0x1000))
   (global $path_max i32 (i32.const 4096))
 
   (global $max_open i32 (i32.const 1024))
   (global $open_files (mut i32) (i32.const 0))
 
-  (global $directory i32 (i32.const 3))
-  (global $EBADF i32 (i32.const 8))
-  (global $EINVAL i32 (i32.const 28))
-  (global $EIO i32 (i32.const 29))
-  (global $EISDIR i32 (i32.const 31))
-  (global $EMFILE i32 (i32.const 33))
-  (global $ENOENT i32 (i32.const 44))
-  (global $ENOTDIR i32 (i32.const 54))
-  (global $EROFS i32 (i32.const 69))
 
   ;; ---- Paths
 
-  ;; Appends the components of $from to the $length bytes in $path, and returns the new length.
+  ;; Appends the components of $from to the $length bytes in `at.path`, and returns the new length.
   (func $append_path (param $length i32) (param $from i32) (param $count i32) (result i32)
     (local $end i32) (local $size i32)
     (local.set $end (i32.add (local.get $from) (local.get $count)))
@@ -89,35 +69,35 @@
             (loop $back
               (br_if $next (i32.eqz (local.get $length)))
               (local.set $length (i32.sub (local.get $length) (i32.const 1)))
-              (br_if $back (i32.ne (i32.load8_u (i32.add (global.get $path) (local.get $length))) (i32.const 0x2f))))
+              (br_if $back (i32.ne (i32.load8_u (i32.add (i32.const {at.path}) (local.get $length))) (i32.const 0x2f))))
             (br $next)))))
-        (i32.store8 (i32.add (global.get $path) (local.get $length)) (i32.const 0x2f))
+        (i32.store8 (i32.add (i32.const {at.path}) (local.get $length)) (i32.const 0x2f))
         (local.set $length (i32.add (local.get $length) (i32.const 1)))
-        (memory.copy (i32.add (global.get $path) (local.get $length)) (local.get $from) (local.get $size))
+        (memory.copy (i32.add (i32.const {at.path}) (local.get $length)) (local.get $from) (local.get $size))
         (local.set $length (i32.add (local.get $length) (local.get $size))))
       (local.set $from (i32.add (local.get $from) (i32.add (local.get $size) (i32.const 1))))
       (br_if $component (i32.lt_u (local.get $from) (local.get $end))))
     (local.get $length))
 
-  ;; Leaves the normalized path in $path, and returns its id or -1.
+  ;; Leaves the normalized path in `at.path`, and returns its id or -1.
   (func $look_up (param $base i32) (param $relative i32) (param $count i32) (result i32)
     (local $length i32)
-    (i32.store16 (global.get $path) (i32.const 0x2f))
+    (i32.store16 (i32.const {at.path}) (i32.const 0x2f))
     (local.set $length (call $strlen (local.get $base)))
     (if (i32.gt_u (i32.add (local.get $length) (local.get $count)) (global.get $path_max))
       (then (return (i32.const -1))))
     (local.set $length (call $append_path (i32.const 0) (local.get $base) (local.get $length)))
     (local.set $length (call $append_path (local.get $length) (local.get $relative) (local.get $count)))
     (if (i32.eqz (local.get $length)) (then (local.set $length (i32.const 1))))
-    (i32.store8 (i32.add (global.get $path) (local.get $length)) (i32.const 0))
-    (call $file_find (global.get $path) (local.get $length)))
+    (i32.store8 (i32.add (i32.const {at.path}) (local.get $length)) (i32.const 0))
+    (call $file_find (i32.const {at.path}) (local.get $length)))
 
   (func $look_up_at (param $fd i32) (param $relative i32) (param $count i32) (result i32)
     (local $base i32)
-    (local.set $base (global.get $empty))
-    (if (i32.ne (local.get $fd) (global.get $root)) (then
+    (local.set $base (i32.const {""}))
+    (if (i32.ne (local.get $fd) (i32.const {files.root})) (then
       (if (i32.eqz (local.tee $base (call $open_file (local.get $fd)))) (then (return (i32.const -1))))
-      (if (i32.eqz (local.tee $base (i32.load offset=8 (local.get $base)))) (then (return (i32.const -1))))))
+      (if (i32.eqz (local.tee $base (i32.load offset={open_file.path} (local.get $base)))) (then (return (i32.const -1))))))
     (call $look_up (local.get $base) (local.get $relative) (local.get $count)))
 
   ;; Whether $inner is the first $length bytes of $outer, or lies below them.
@@ -131,32 +111,32 @@
     (if (i32.lt_s (local.get $fd) (i32.const 0)) (then (return (i32.const 0))))
     (i32.eqz (call $path_filestat_get
       (local.get $fd) (i32.const 0) (local.get $relative) (call $strlen (local.get $relative))
-      (i32.sub (global.get $stack_pointer) (i32.const 64)))))
+      (i32.sub (global.get $stack_pointer) (i32.const {wasi.FILESTAT_SIZEOF})))))
 
   ;; Gives libc the descriptor and the relative path through which to reach $absolute.
   (func (export "replace __wasilibc_find_abspath")
     (param $absolute i32) (param $prefix i32) (param $relative i32) (result i32)
     (local $count i32) (local $id i32) (local $fd i32) (local $in_project i32)
     (local.set $count (call $strlen (local.get $absolute)))
-    (local.set $id (call $look_up (global.get $empty) (local.get $absolute) (local.get $count)))
+    (local.set $id (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count)))
     (block $embedded
-      (br_if $embedded (call $is_within (global.get $path) (global.get $project) (i32.const 5)))
-      (br_if $embedded (call $is_within (global.get $path) (global.get $stdlib) (i32.const 19)))
+      (br_if $embedded (call $is_within (i32.const {at.path}) (i32.const {"/ruvy/app"}) (i32.const 5)))
+      (br_if $embedded (call $is_within (i32.const {at.path}) (i32.const {"/usr/local/lib/ruby"}) (i32.const 19)))
       (if (i32.ge_s (local.get $id) (i32.const 0))
-        (then (br_if $embedded (i32.ne (call $file_kind (local.get $id)) (global.get $directory)))))
+        (then (br_if $embedded (i32.ne (call $file_kind (local.get $id)) (i32.const {wasi.FILETYPE_DIRECTORY})))))
 
       (local.set $fd (call $find_on_host (local.get $absolute) (local.get $prefix) (local.get $relative)))
       (local.set $in_project
-        (i32.ge_s (call $look_up (global.get $project) (local.get $absolute) (local.get $count)) (i32.const 0)))
+        (i32.ge_s (call $look_up (i32.const {"/ruvy/app"}) (local.get $absolute) (local.get $count)) (i32.const 0)))
       (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then
-        (call $effect (i32.const 2))
+        (call $effect (i32.const {effect.file}))
         (return (local.get $fd))))
       (if (call $host_has (local.get $fd) (i32.load (local.get $relative))) (then (return (local.get $fd))))
       (br_if $embedded (local.get $in_project))
-      (drop (call $look_up (global.get $empty) (local.get $absolute) (local.get $count))))
-    (i32.store (local.get $prefix) (global.get $empty))
-    (i32.store (local.get $relative) (i32.add (global.get $path) (i32.const 1)))
-    (global.get $root))
+      (drop (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count))))
+    (i32.store (local.get $prefix) (i32.const {""}))
+    (i32.store (local.get $relative) (i32.add (i32.const {at.path}) (i32.const 1)))
+    (i32.const {files.root}))
 
   ;; libc reads the host's directories on first use, and the build must not be that use.
   (func (export "replace __wasilibc_populate_preopens")
@@ -164,12 +144,12 @@
 
   ;; libc exits on any error here but EBADF, and a host with no file system answers ENOSYS.
   (func (export "replace __imported_wasi_snapshot_preview1_fd_prestat_get") (param i32 i32) (result i32)
-    (select (global.get $EBADF) (i32.const 0) (call $fd_prestat_get (local.get 0) (local.get 1))))
+    (select (i32.const {wasi.EBADF}) (i32.const 0) (call $fd_prestat_get (local.get 0) (local.get 1))))
 
   (func (export "replace __wasilibc_nocwd_faccessat")
     (param $fd i32) (param $relative i32) (param $mode i32) (param $flags i32) (result i32)
     (if (i32.and (call $is_embedded (local.get $fd)) (i32.shr_u (local.get $mode) (i32.const 1))) (then
-      (i32.store (call $errno) (global.get $EROFS))
+      (i32.store (call $errno) (i32.const {wasi.EROFS}))
       (return (i32.const -1))))
     (call $access (local.get $fd) (local.get $relative) (local.get $mode) (local.get $flags)))
 
@@ -179,66 +159,67 @@
     (if (i32.eqz (call $is_embedded (local.get $fd))) (then (return (call $path_filestat_get
       (local.get $fd) (local.get $flags) (local.get $relative) (local.get $count) (local.get $out)))))
     (local.set $id (call $look_up_at (local.get $fd) (local.get $relative) (local.get $count)))
-    (if (i32.lt_s (local.get $id) (i32.const 0)) (then (return (global.get $ENOENT))))
+    (if (i32.lt_s (local.get $id) (i32.const 0)) (then (return (i32.const {wasi.ENOENT}))))
     (call $describe (local.get $id) (local.get $out)))
 
   (func $describe (param $id i32) (param $out i32) (result i32)
-    (memory.fill (local.get $out) (i32.const 0) (i32.const 64))
-    (i32.store (local.get $out) (global.get $root))
-    (i32.store offset=8 (local.get $out) (i32.add (local.get $id) (i32.const 1)))
-    (i32.store offset=16 (local.get $out) (call $file_kind (local.get $id)))
-    (i32.store offset=24 (local.get $out) (i32.const 1))
-    (i32.store offset=32 (local.get $out) (call $file_size (local.get $id)))
+    (memory.fill (local.get $out) (i32.const 0) (i32.const {wasi.FILESTAT_SIZEOF}))
+    (i32.store (local.get $out) (i32.const {files.root}))
+    (i32.store offset={wasi.FILESTAT_INO} (local.get $out) (i32.add (local.get $id) (i32.const 1)))
+    (i32.store offset={wasi.FILESTAT_FILETYPE} (local.get $out) (call $file_kind (local.get $id)))
+    (i32.store offset={wasi.FILESTAT_NLINK} (local.get $out) (i32.const 1))
+    (i32.store offset={wasi.FILESTAT_SIZE} (local.get $out) (call $file_size (local.get $id)))
     (i32.const 0))
 
   (func (export "replace __imported_wasi_snapshot_preview1_path_readlink")
     (param i32 i32 i32 i32 i32 i32) (result i32)
     (if (i32.eqz (call $is_embedded (local.get 0))) (then (return (call $path_readlink
       (local.get 0) (local.get 1) (local.get 2) (local.get 3) (local.get 4) (local.get 5)))))
-    (select (global.get $ENOENT) (global.get $EINVAL)
+    (select (i32.const {wasi.ENOENT}) (i32.const {wasi.EINVAL})
       (i32.lt_s (call $look_up_at (local.get 0) (local.get 1) (local.get 2)) (i32.const 0))))
 
   (func (export "replace __imported_wasi_snapshot_preview1_path_open")
     (param $fd i32) (param $lookup i32) (param $relative i32) (param $count i32) (param $open i32)
     (param $rights i64) (param $inherited i64) (param $flags i32) (param $out i32) (result i32)
     (local $writes i32) (local $id i32) (local $is_directory i32) (local $file i32)
-    ;; The right to write, or O_CREAT or O_TRUNC.
     (local.set $writes
-      (i32.or (i32.and (i32.wrap_i64 (local.get $rights)) (i32.const 64)) (i32.and (local.get $open) (i32.const 9))))
+      (i32.or (i32.and (i32.wrap_i64 (local.get $rights)) (i32.const {wasi.RIGHTS_FD_WRITE}))
+        (i32.and (local.get $open) (i32.const {wasi.OFLAGS_CREAT + wasi.OFLAGS_TRUNC}))))
     (if (i32.eqz (call $is_embedded (local.get $fd))) (then
       (if (local.get $writes) (then (global.set $needs_finalizers (i32.const 1))))
       (return (call $path_open
         (local.get $fd) (local.get $lookup) (local.get $relative) (local.get $count) (local.get $open)
         (local.get $rights) (local.get $inherited) (local.get $flags) (local.get $out)))))
-    (if (local.get $writes) (then (return (global.get $EROFS))))
+    (if (local.get $writes) (then (return (i32.const {wasi.EROFS}))))
     (local.set $id (call $look_up_at (local.get $fd) (local.get $relative) (local.get $count)))
-    (if (i32.lt_s (local.get $id) (i32.const 0)) (then (return (global.get $ENOENT))))
-    (local.set $is_directory (i32.eq (call $file_kind (local.get $id)) (global.get $directory)))
+    (if (i32.lt_s (local.get $id) (i32.const 0)) (then (return (i32.const {wasi.ENOENT}))))
+    (local.set $is_directory (i32.eq (call $file_kind (local.get $id)) (i32.const {wasi.FILETYPE_DIRECTORY})))
     (if (i32.and (i32.shr_u (local.get $open) (i32.const 1)) (i32.eqz (local.get $is_directory)))
-      (then (return (global.get $ENOTDIR))))
+      (then (return (i32.const {wasi.ENOTDIR}))))
 
     (if (i32.eqz (global.get $open_files))
-      (then (global.set $open_files (call $calloc (global.get $max_open) (i32.const 12)))))
-    (local.set $fd (global.get $root))
+      (then (global.set $open_files (call $calloc (global.get $max_open) (i32.const {open_file.sizeof})))))
+    (local.set $fd (i32.const {files.root}))
     (loop $search
       (local.set $fd (i32.add (local.get $fd) (i32.const 1)))
-      (if (i32.eqz (local.tee $file (call $file_slot (local.get $fd)))) (then (return (global.get $EMFILE))))
+      (if (i32.eqz (local.tee $file (call $file_slot (local.get $fd)))) (then (return (i32.const {wasi.EMFILE}))))
       (br_if $search (i32.load (local.get $file))))
     (i32.store (local.get $file) (i32.add (local.get $id) (i32.const 1)))
-    (i64.store offset=4 (local.get $file) (i64.const 0))
+    (i32.store offset={open_file.position} (local.get $file) (i32.const 0))
+    (i32.store offset={open_file.path} (local.get $file) (i32.const 0))
     (if (local.get $is_directory)
-      (then (i32.store offset=8 (local.get $file) (call $strdup (global.get $path)))))
+      (then (i32.store offset={open_file.path} (local.get $file) (call $strdup (i32.const {at.path})))))
     (i32.store (local.get $out) (local.get $fd))
     (i32.const 0))
 
   ;; ---- Descriptors. One that is not open here goes to the host, which has no such descriptor.
 
   (func $is_embedded (param $fd i32) (result i32)
-    (i32.ge_s (local.get $fd) (global.get $root)))
+    (i32.ge_s (local.get $fd) (i32.const {files.root})))
 
   (func $file_slot (param $fd i32) (result i32)
-    (local.set $fd (i32.sub (i32.sub (local.get $fd) (global.get $root)) (i32.const 1)))
-    (select (i32.add (global.get $open_files) (i32.mul (local.get $fd) (i32.const 12))) (i32.const 0)
+    (local.set $fd (i32.sub (i32.sub (local.get $fd) (i32.const {files.root})) (i32.const 1)))
+    (select (i32.add (global.get $open_files) (i32.mul (local.get $fd) (i32.const {open_file.sizeof}))) (i32.const 0)
       (i32.and (i32.lt_u (local.get $fd) (global.get $max_open)) (i32.ne (global.get $open_files) (i32.const 0)))))
 
   ;; The open file, or 0. One that only the build could see is closed at run time, but keeps its slot.
@@ -256,8 +237,8 @@
     (local $file i32)
     (if (i32.eqz (local.tee $file (call $file_slot (local.get $fd))))
       (then (return (call $fd_close (local.get $fd)))))
-    (if (i32.eqz (i32.load (local.get $file))) (then (return (global.get $EBADF))))
-    (call $free (i32.load offset=8 (local.get $file)))
+    (if (i32.eqz (i32.load (local.get $file))) (then (return (i32.const {wasi.EBADF}))))
+    (call $free (i32.load offset={open_file.path} (local.get $file)))
     (i32.store (local.get $file) (i32.const 0))
     (i32.const 0))
 
@@ -267,12 +248,12 @@
     (if (local.tee $file (call $open_file (local.get $fd)))
       (then (i64.store (local.get $out) (i64.extend_i32_u (call $file_kind (call $id_of (local.get $file))))))
       (else
-        (if (i32.ne (local.get $fd) (global.get $root))
+        (if (i32.ne (local.get $fd) (i32.const {files.root}))
           (then (return (call $fd_fdstat_get (local.get $fd) (local.get $out)))))
-        (i64.store (local.get $out) (i64.extend_i32_u (global.get $directory)))))
+        (i64.store (local.get $out) (i64.extend_i32_u (i32.const {wasi.FILETYPE_DIRECTORY})))))
     ;; Every right but writing. That one is inherited, so that path_open sees who asks for it.
-    (i64.store offset=8 (local.get $out) (i64.const -65))
-    (i64.store offset=16 (local.get $out) (i64.const -1))
+    (i64.store offset={wasi.FDSTAT_FS_RIGHTS_BASE} (local.get $out) (i64.xor (i64.const -1) (i64.const {wasi.RIGHTS_FD_WRITE})))
+    (i64.store offset={wasi.FDSTAT_FS_RIGHTS_INHERITING} (local.get $out) (i64.const -1))
     (i32.const 0))
 
   ;; No flag changes how an embedded file reads.
@@ -292,16 +273,16 @@
   (func $read_at
     (param $file i32) (param $vectors i32) (param $count i32) (param $position i32) (param $out i32) (result i32)
     (local $read i32)
-    (if (i32.load offset=8 (local.get $file)) (then (return (global.get $EISDIR))))
+    (if (i32.load offset={open_file.path} (local.get $file)) (then (return (i32.const {wasi.EISDIR}))))
     (loop $vector
       (if (local.get $count) (then
         (local.set $read (call $file_read (call $id_of (local.get $file)) (local.get $position)
-          (i32.load (local.get $vectors)) (i32.load offset=4 (local.get $vectors))))
-        (local.set $vectors (i32.add (local.get $vectors) (i32.const 8)))
+          (i32.load (local.get $vectors)) (i32.load offset={wasi.IOVEC_BUF_LEN} (local.get $vectors))))
+        (local.set $vectors (i32.add (local.get $vectors) (i32.const {wasi.IOVEC_SIZEOF})))
         (local.set $count (i32.sub (local.get $count) (i32.const 1)))
         (br_if $vector (i32.eqz (local.get $read))))))
     (i32.store (local.get $out) (local.get $read))
-    (select (global.get $EIO) (i32.const 0) (i32.lt_s (local.get $read) (i32.const 0))))
+    (select (i32.const {wasi.EIO}) (i32.const 0) (i32.lt_s (local.get $read) (i32.const 0))))
 
   (func (export "replace __imported_wasi_snapshot_preview1_fd_read")
     (param $fd i32) (param $vectors i32) (param $count i32) (param $out i32) (result i32)
@@ -309,9 +290,9 @@
     (if (i32.eqz (local.tee $file (call $open_file (local.get $fd))))
       (then (return (call $fd_read (local.get $fd) (local.get $vectors) (local.get $count) (local.get $out)))))
     (local.set $error (call $read_at
-      (local.get $file) (local.get $vectors) (local.get $count) (i32.load offset=4 (local.get $file)) (local.get $out)))
+      (local.get $file) (local.get $vectors) (local.get $count) (i32.load offset={open_file.position} (local.get $file)) (local.get $out)))
     (if (i32.eqz (local.get $error)) (then
-      (i32.store offset=4 (local.get $file) (i32.add (i32.load offset=4 (local.get $file)) (i32.load (local.get $out))))))
+      (i32.store offset={open_file.position} (local.get $file) (i32.add (i32.load offset={open_file.position} (local.get $file)) (i32.load (local.get $out))))))
     (local.get $error))
 
   (func (export "replace __imported_wasi_snapshot_preview1_fd_pread")
@@ -331,10 +312,10 @@
     (local $file i32)
     (if (i32.eqz (local.tee $file (call $open_file (local.get $fd)))) (then (return (call $fd_readdir
       (local.get $fd) (local.get $buffer) (local.get $size) (local.get $cookie) (local.get $out)))))
-    (if (i32.eqz (i32.load offset=8 (local.get $file))) (then (return (global.get $ENOTDIR))))
+    (if (i32.eqz (i32.load offset={open_file.path} (local.get $file))) (then (return (i32.const {wasi.ENOTDIR}))))
     (i32.store (local.get $out) (call $file_read
       (call $id_of (local.get $file)) (call $clamp (local.get $cookie)) (local.get $buffer) (local.get $size)))
-    (select (global.get $EIO) (i32.const 0) (i32.lt_s (i32.load (local.get $out)) (i32.const 0))))
+    (select (i32.const {wasi.EIO}) (i32.const 0) (i32.lt_s (i32.load (local.get $out)) (i32.const 0))))
 
   (func $seek (export "replace __imported_wasi_snapshot_preview1_fd_seek")
     (param $fd i32) (param $offset i64) (param $whence i32) (param $out i32) (result i32)
@@ -343,31 +324,31 @@
       (then (return (call $fd_seek (local.get $fd) (local.get $offset) (local.get $whence) (local.get $out)))))
     (if (local.get $whence) (then
       (local.set $offset (i64.add (local.get $offset) (i64.extend_i32_u
-        (select (i32.load offset=4 (local.get $file)) (call $file_size (call $id_of (local.get $file)))
-          (i32.eq (local.get $whence) (i32.const 1))))))))
-    (if (i64.gt_u (local.get $offset) (i64.const 0xffffffff)) (then (return (global.get $EINVAL))))
-    (i64.store32 offset=4 (local.get $file) (local.get $offset))
+        (select (i32.load offset={open_file.position} (local.get $file)) (call $file_size (call $id_of (local.get $file)))
+          (i32.eq (local.get $whence) (i32.const {wasi.WHENCE_CUR}))))))))
+    (if (i64.gt_u (local.get $offset) (i64.const 0xffffffff)) (then (return (i32.const {wasi.EINVAL}))))
+    (i64.store32 offset={open_file.position} (local.get $file) (local.get $offset))
     (i64.store (local.get $out) (local.get $offset))
     (i32.const 0))
 
   (func (export "replace __imported_wasi_snapshot_preview1_fd_tell") (param $fd i32) (param $out i32) (result i32)
-    (call $seek (local.get $fd) (i64.const 0) (i32.const 1) (local.get $out)))
+    (call $seek (local.get $fd) (i64.const 0) (i32.const {wasi.WHENCE_CUR}) (local.get $out)))
 
   ;; An embedded file is always ready.
   (func (export "replace __imported_wasi_snapshot_preview1_poll_oneoff")
     (param $subscriptions i32) (param $events i32) (param $count i32) (param $out i32) (result i32)
     (local $each i32) (local $end i32)
     (local.set $each (local.get $subscriptions))
-    (local.set $end (i32.add (local.get $each) (i32.mul (local.get $count) (i32.const 48))))
+    (local.set $end (i32.add (local.get $each) (i32.mul (local.get $count) (i32.const {wasi.SUBSCRIPTION_SIZEOF}))))
     (loop $subscription
       (if (i32.lt_u (local.get $each) (local.get $end)) (then
-        (if (i32.load8_u offset=8 (local.get $each)) (then
-          (if (call $open_file (i32.load offset=16 (local.get $each))) (then
-            (memory.fill (local.get $events) (i32.const 0) (i32.const 32))
+        (if (i32.load8_u offset={wasi.SUBSCRIPTION_U} (local.get $each)) (then
+          (if (call $open_file (i32.load offset={wasi.SUBSCRIPTION_SOURCE} (local.get $each))) (then
+            (memory.fill (local.get $events) (i32.const 0) (i32.const {wasi.EVENT_SIZEOF}))
             (i64.store (local.get $events) (i64.load (local.get $each)))
-            (i32.store8 offset=10 (local.get $events) (i32.load8_u offset=8 (local.get $each)))
+            (i32.store8 offset={wasi.EVENT_TYPE} (local.get $events) (i32.load8_u offset={wasi.SUBSCRIPTION_U} (local.get $each)))
             (i32.store (local.get $out) (i32.const 1))
             (return (i32.const 0))))))
-        (local.set $each (i32.add (local.get $each) (i32.const 48)))
+        (local.set $each (i32.add (local.get $each) (i32.const {wasi.SUBSCRIPTION_SIZEOF})))
         (br $subscription))))
     (call $poll_oneoff (local.get $subscriptions) (local.get $events) (local.get $count) (local.get $out))))

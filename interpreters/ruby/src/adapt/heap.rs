@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use anyhow::{Context, Result};
-use ruvy_core::kit::{Module, number};
+use ruvy_core::kit::Module;
 
-use super::STATIC_DATA;
+use super::memory_map::STATIC_DATA;
+use super::offsets;
 
 /// libc's own blocks are all smaller than this.
 const LEAST_FILE_SIZE: usize = 128;
@@ -19,19 +20,19 @@ const FIRST_SLOTS: [u32; 5] = [80_000, 40_000, 15_000, 10_000, 10_000];
 const MALLOC_LIMIT: u32 = 8 << 20;
 
 /// The released engine has wasi-vfs's copy of the `js` gem and its test tools in its heap: 600 KB
-/// that nothing reads once `files.wat` has taken wasi-vfs's place. Returns the heap's base.
-pub fn clear_packed_files(module: &mut Module) -> Result<u32> {
+/// that nothing reads once `files.wat` has taken wasi-vfs's place. This defines `at.heap`.
+pub fn clear_packed_files(module: &mut Module) -> Result<()> {
     // The heap's base is one of malloc's constants. Only from there do the blocks add up.
-    let mut bases: Vec<_> =
-        module.code(module.id("dlmalloc")?)?.operators().filter_map(|op| number(&op)).collect();
+    let mut bases: Vec<_> = module.numbers(module.id("dlmalloc")?).collect();
     bases.sort_unstable();
     let mut walks = bases.iter().filter(|base| **base > STATIC_DATA);
-    let found = walks.find_map(|base| Some((*base, used_blocks(&module.memory, *base as usize)?)));
+    let found = walks.find_map(|base| Some((*base, used_blocks(&module.image, *base as usize)?)));
     let (base, blocks) = found.context("the engine's heap is not laid out as expected")?;
     for block in blocks.into_iter().filter(|block| block.len() >= LEAST_FILE_SIZE) {
-        module.memory[block].fill(0);
+        module.image[block].fill(0);
     }
-    Ok(base)
+    module.names.define("at.heap", base);
+    Ok(())
 }
 
 /// dlmalloc's blocks in use, if they lead from `start` to the very end of memory. A block's second
@@ -52,18 +53,17 @@ fn used_blocks(memory: &[u8], mut start: usize) -> Option<Vec<Range<usize>>> {
 /// when they are needed. This follows the boot, whose garbage would otherwise spread the snapshot
 /// over the larger heaps.
 pub fn tune_collector(memory: &mut [u8]) -> Result<()> {
-    const MALLOC_LIMITS: usize = 80;
+    let limits_at = offsets::find("ruby_gc_params_t.malloc_limit_min")? as usize;
     let bytes =
         |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
     // `gc_params` begins with the heaps' counts and the least free slots.
     let (counts, limits) =
         (bytes(&[10_000, 10_000, 10_000, 10_000, 10_000, 4096]), bytes(&[16 << 20, 32 << 20]));
-    let fits =
-        |rest: &[u8]| rest.starts_with(&counts) && rest[MALLOC_LIMITS..].starts_with(&limits);
+    let fits = |rest: &[u8]| rest.starts_with(&counts) && rest[limits_at..].starts_with(&limits);
     let start =
         (STATIC_DATA as usize..memory.len()).step_by(8).find(|start| fits(&memory[*start..]));
     let settings = &mut memory[start.context("the collector's settings are not as expected")?..];
     settings[..size_of_val(&FIRST_SLOTS)].copy_from_slice(&bytes(&FIRST_SLOTS));
-    settings[MALLOC_LIMITS..][..limits.len()].copy_from_slice(&bytes(&[MALLOC_LIMIT; 2]));
+    settings[limits_at..][..limits.len()].copy_from_slice(&bytes(&[MALLOC_LIMIT; 2]));
     Ok(())
 }

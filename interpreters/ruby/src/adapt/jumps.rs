@@ -5,108 +5,90 @@
 //! the linear stack. `unwind.wat` holds the other half.
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{Body, Code, FunctionId, Module};
-use wasm_encoder::BlockType;
-use wasmparser::Operator::{Call, GlobalSet, I32Const};
+use ruvy_core::kit::{Module, callee, constant};
+use walrus::FunctionId;
 
-use super::{STACK_POINTER, STATE};
-
-/// `sizeof(rb_wasm_jmp_buf)`.
-const ENGINE_BUFFER_SIZE: i32 = 24_600;
-
-/// The room for locals in a jump buffer of `unwind.wat`, and that buffer's size, aligned.
-const LOCALS_SIZE: u32 = 256;
-const BUFFER_SIZE: i32 = 304;
+use super::pattern::{is_set, signature_text};
 
 /// The VM loop's buffer holds no locals.
-const VM_BUFFER_SIZE: i32 = 16;
+const VM_BUFFER_SIZE: u32 = 16;
 
-/// Returns each wrapper with the function inside it.
-pub fn localize(module: &mut Module) -> Result<Vec<(FunctionId, FunctionId)>> {
+/// Returns the wrappers.
+pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
+    let engine_size = module.names.number("jump.engine_size")?;
+    let size = module.names.number("jump.sizeof")?.next_multiple_of(16);
     allocate_on_stack(module, module.id("rb_vm_exec")?, VM_BUFFER_SIZE)?;
     module.redirect(module.id("cont_capture")?, "_rb_wasm_setjmp", "setjmp_continuation")?;
 
     let mut wrappers = Vec::new();
     for id in module.callers(module.id("_rb_wasm_setjmp")?) {
-        let name = module.function(id).name.clone();
-        let owns_buffer =
-            module.code(id)?.operators().any(|op| op == I32Const { value: ENGINE_BUFFER_SIZE });
-        if !owns_buffer {
+        let name = module.name(id).to_owned();
+        if !module.instructions(id).into_iter().any(|each| constant(each) == Some(engine_size)) {
             // These call setjmp only to show their registers to the GC, and nothing jumps to them.
-            let catches = module
-                .function(id)
-                .callees()
-                .any(|callee| module.function(callee).name.starts_with("rb_ec_tag_state"));
+            let catches =
+                module.callees(id).any(|id| module.name(id).starts_with("rb_ec_tag_state"));
             ensure!(!catches, "`{name}` catches jumps, but has no buffer");
             module.redirect(id, "_rb_wasm_setjmp", "enter_blocking_region")?;
             continue;
         }
-        ensure!(
-            module.locals_size(id) <= LOCALS_SIZE,
-            "the locals of `{name}` overflow a jump buffer"
-        );
+        let fits = module.locals_size(id) <= module.names.number("jump.locals.sizeof")?;
+        ensure!(fits, "the locals of `{name}` overflow a jump buffer");
         module.redirect(id, "_rb_wasm_setjmp", "setjmp")?;
         // This one has the allocator inlined. It is cold, and a full-size buffer works as well.
         if name != "rb_gc_run_obj_finalizer" {
-            allocate_on_stack(module, id, BUFFER_SIZE)?;
+            allocate_on_stack(module, id, size)?;
         }
-        wrappers.push((id, wrap(module, id)?));
+        wrap(module, id)?;
+        wrappers.push(id);
     }
     Ok(wrappers)
 }
 
-/// Turns each `ruby_xmalloc(24600)` into `jump_buffer(size)`.
-fn allocate_on_stack(module: &mut Module, id: FunctionId, size: i32) -> Result<()> {
+/// Turns each `ruby_xmalloc(sizeof(rb_wasm_jmp_buf))` into `jump_buffer(size)`.
+fn allocate_on_stack(module: &mut Module, id: FunctionId, size: u32) -> Result<()> {
     let (xmalloc, jump_buffer) = (module.id("ruby_xmalloc")?, module.id("jump_buffer")?);
-    let (mut after_size, mut sizes, mut replaced, mut stack_moves) = (false, 0, 0, 0);
-    let code = module.code(id)?.edit(
-        |_| (),
-        |operator, editor| {
-            match *operator {
-                I32Const { value: ENGINE_BUFFER_SIZE } => _ = editor.emit().i32_const(size),
-                Call { function_index } if after_size && function_index == xmalloc => {
-                    editor.emit().call(jump_buffer);
-                    replaced += 1;
-                }
-                _ => editor.keep(),
+    let (old_size, stack_pointer) =
+        (module.names.number("jump.engine_size")?, module.global("stack_pointer")?);
+    let (mut sizes, mut replaced, mut stack_moves) = (0, 0, 0);
+    module.rewrite(id, |rest, out| {
+        stack_moves += usize::from(is_set(&rest[0], stack_pointer));
+        sizes += usize::from(constant(&rest[0]) == Some(old_size));
+        match rest {
+            [first, call, ..]
+                if constant(first) == Some(old_size) && callee(call) == Some(xmalloc) =>
+            {
+                out.i32_const(size as i32).call(jump_buffer);
+                replaced += 1;
+                2
             }
-            after_size = *operator == I32Const { value: ENGINE_BUFFER_SIZE };
-            sizes += usize::from(after_size);
-            stack_moves += usize::from(*operator == GlobalSet { global_index: STACK_POINTER });
-        },
-    )?;
-    let name = &module.function(id).name;
+            _ => 0,
+        }
+    });
+    let name = module.name(id);
     ensure!(
         replaced > 0 && replaced == sizes,
         "`{name}` does not allocate its jump buffers as expected"
     );
     // Any move beyond the prologue's and the epilogue's is an alloca, which would overlap the buffer.
     ensure!((1..=2).contains(&stack_moves), "`{name}` does not have a fixed stack frame");
-    module.set_code(id, code);
     Ok(())
 }
 
-/// Moves the function's code to a new function, which it calls again for as long as the unwinding
-/// is its own to claim.
-fn wrap(module: &mut Module, id: FunctionId) -> Result<FunctionId> {
-    let function = module.function(id).clone();
-    let inner = module.add(
-        &format!("{} (inner)", function.name),
-        function.ty,
-        Body::Code(module.code(id)?.clone()),
-    )?;
-    let (level, claim) = (module.global("level")?, module.id("claim")?);
-    let signature = module.signature(id);
-    let result = signature.results().first().map_or(BlockType::Empty, |ty| BlockType::Result(*ty));
-    let code = Code::build(|code| {
-        code.global_get(level).i32_const(1).i32_add().global_set(level);
-        code.loop_(result);
-        (0..signature.params().len() as u32).for_each(|index| _ = code.local_get(index));
-        code.call(inner);
-        code.global_get(STATE).if_(BlockType::Empty).call(claim).br_if(1).end();
-        code.end();
-        code.global_get(level).i32_const(1).i32_sub().global_set(level);
-    })?;
-    module.set_code(id, code);
-    Ok(inner)
+/// Has a function call its old code again for as long as the unwinding is its own to claim.
+fn wrap(module: &mut Module, id: FunctionId) -> Result<()> {
+    let (name, [ty, arguments, result]) = (module.name(id).to_owned(), signature_text(module, id));
+    let text = format!(
+        r#"(module
+          (import "engine" "state" (global $state (mut i32)))
+          (import "engine" "level" (global $level (mut i32)))
+          (import "engine" "claim" (func $claim (result i32)))
+          (import "original" "{name}" (func $inner {ty}))
+          (func (export "replace {name}") {ty}
+            (global.set $level (i32.add (global.get $level) (i32.const 1)))
+            (loop $again {result}
+              (call $inner {arguments})
+              (if (global.get $state) (then (br_if $again (call $claim)))))
+            (global.set $level (i32.sub (global.get $level) (i32.const 1)))))"#
+    );
+    module.link(&name, &text)
 }

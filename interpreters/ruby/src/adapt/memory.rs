@@ -1,20 +1,20 @@
 //! Cuts the 320 MB that the stock engine reserves at boot, nearly all for object shapes.
 
 use anyhow::Result;
-use ruvy_core::kit::{Glue, Module};
-use wasmparser::Operator::{I32Const, I32GtU};
+use ruvy_core::kit::{Module, constant};
+use walrus::ir::{BinaryOp, Instr};
 
-use super::pattern::replace_constant;
+use super::pattern::{is_operation, replace_constant};
 
 /// Past this many shapes, Ruby keeps an object's variables in a hash table. Stock has 2^19.
-const SHAPES: i32 = 1 << 16;
+const SHAPES: u32 = 1 << 16;
 
 /// Past this many nodes, Ruby finds the variables of new shapes by a linear search. Stock has 2^24.
-const SHAPE_CACHE_NODES: i32 = 1 << 16;
+const SHAPE_CACHE_NODES: u32 = 1 << 16;
 
-pub fn shrink(module: &mut Module, heap_base: u32) -> Result<()> {
-    let is_bound = |next: &wasmparser::Operator| *next == I32GtU;
-    let is_count = |next: &wasmparser::Operator| matches!(next, I32Const { .. });
+pub fn shrink(module: &mut Module) -> Result<()> {
+    let is_bound = |next: &Instr| is_operation(next, BinaryOp::I32GtU);
+    let is_count = |next: &Instr| constant(next).is_some();
     replace_constant(module, "Init_default_shapes", (1 << 19, SHAPES), is_count, 1)?;
     for function in ["Init_default_shapes", "rb_shape_alloc_new_child", "get_next_shape_internal"] {
         replace_constant(module, function, ((1 << 19) - 1, SHAPES - 1), is_bound, 1)?;
@@ -28,8 +28,6 @@ pub fn shrink(module: &mut Module, heap_base: u32) -> Result<()> {
         6,
     )?;
 
-    Glue::new("memory.wat", include_str!("memory.wat"))
-        .constant("heap_base", heap_base)
-        .link(module)?;
+    module.link("memory.wat", include_str!("memory.wat"))?;
     module.redirect(module.id("original.fiber_pool_expand")?, "mmap", "map_stacks")
 }

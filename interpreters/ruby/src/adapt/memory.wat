@@ -8,7 +8,6 @@
   (import "engine" "running" (global $running (mut i32)))
   (import "original" "dlfree" (func $free (param i32)))
   (import "original" "sbrk" (func $sbrk (param i32) (result i32)))
-  (import "constant" "heap_base" (global $heap_base i32))
   (import "ruvy" "out_of_memory" (func $out_of_memory))
 
   ;; The stock pool takes 14 MiB at boot and doubles from there. This one starts empty, and grows
@@ -20,7 +19,7 @@
   (func $map_stacks (param i32) (param $size i32) (param i32 i32 i32 i64) (result i32)
     (local $stacks i32)
     (if (local.tee $stacks (call $malloc (local.get $size))) (then (return (local.get $stacks))))
-    (i32.store (call $errno) (i32.const 48))
+    (i32.store (call $errno) (i32.const {wasi.ENOMEM}))
     (i32.const -1))
 
   ;; What was freed must not reach the snapshot, where it would only add size.
@@ -35,9 +34,9 @@
   ;; them all, so that it allocates side by side. The last block, which ends the walk, is the top.
   (func $plug_holes (export "ruvy_plug_holes")
     (local $block i32) (local $head i32) (local $size i32)
-    (local.set $block (global.get $heap_base))
+    (local.set $block (i32.const {at.heap}))
     (loop $walk
-      (local.set $size (i32.and (local.tee $head (i32.load offset=4 (local.get $block))) (i32.const -8)))
+      (local.set $size (i32.and (local.tee $head (i32.load offset={chunk.head} (local.get $block))) (i32.const -8)))
       (if (i32.ge_u (i32.add (i32.add (local.get $block) (local.get $size)) (i32.const 64))
             (i32.shl (memory.size) (i32.const 16)))
         (then (return)))

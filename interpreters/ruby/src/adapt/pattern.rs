@@ -1,44 +1,59 @@
-//! Finds places in the engine's code, and fails if they are not as expected.
+//! Small tools with which the patches find their places, and write code.
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{Module, number};
-use wasmparser::Operator;
+use ruvy_core::kit::{Module, constant};
+use walrus::ir::{self, Instr};
+use walrus::{FunctionId, GlobalId, InstrSeqBuilder, ValType};
 
 /// Changes a constant wherever `followed_by` accepts the next instruction, which must be `count` times.
 pub fn replace_constant(
     module: &mut Module,
     function: &str,
-    (old, new): (i32, i32),
-    followed_by: impl Fn(&Operator) -> bool,
+    (old, new): (u32, u32),
+    followed_by: impl Fn(&Instr) -> bool,
     count: usize,
 ) -> Result<()> {
-    let id = module.id(function)?;
-    let code = module.code(id)?;
-    let (mut following, mut found) = (code.operators().skip(1), 0);
-    let edited = code.edit(
-        |_| (),
-        |operator, editor| {
-            let fits = following.next().is_some_and(|next| followed_by(&next));
-            if fits && *operator == (Operator::I32Const { value: old }) {
-                editor.emit().i32_const(new);
-                found += 1;
-            } else {
-                editor.keep();
-            }
-        },
-    )?;
-    drop(following);
+    let mut found = 0;
+    module.rewrite(module.id(function)?, |rest, out| match rest {
+        [first, next, ..] if constant(first) == Some(old) && followed_by(next) => {
+            out.i32_const(new as i32);
+            found += 1;
+            1
+        }
+        _ => 0,
+    });
     ensure!(found == count, "`{function}` uses {old} {found} times, not {count}");
-    module.set_code(id, edited);
     Ok(())
 }
 
-/// Checks that a function mentions each number, as a constant or as the offset of a load or store.
-pub fn expect_numbers(module: &Module, function: &str, numbers: &[u32]) -> Result<()> {
-    let found: Vec<_> =
-        module.code(module.id(function)?)?.operators().filter_map(|op| number(&op)).collect();
-    for number in numbers {
-        ensure!(found.contains(number), "`{function}` does not use {number}: a struct has changed");
-    }
-    Ok(())
+pub fn reads(module: &Module, id: FunctionId, global: GlobalId) -> bool {
+    module.instructions(id).into_iter().any(|each| is_get(each, global))
+}
+
+pub fn is_get(instruction: &Instr, global: GlobalId) -> bool {
+    matches!(instruction, Instr::GlobalGet(get) if get.global == global)
+}
+
+pub fn is_set(instruction: &Instr, global: GlobalId) -> bool {
+    matches!(instruction, Instr::GlobalSet(set) if set.global == global)
+}
+
+/// Whether an instruction is this operation on two values.
+pub fn is_operation(instruction: &Instr, wanted: ir::BinaryOp) -> bool {
+    use std::mem::discriminant;
+    matches!(instruction, Instr::Binop(found) if discriminant(&found.op) == discriminant(&wanted))
+}
+
+/// A function's type as WAT, the instructions that pass its parameters on, and its result as WAT.
+pub fn signature_text(module: &Module, id: FunctionId) -> [String; 3] {
+    let (parameters, result) = module.signature(id);
+    let result = result.map(|ty| format!("(result {ty})")).unwrap_or_default();
+    let types = Vec::from_iter(parameters.iter().map(ValType::to_string)).join(" ");
+    let arguments = (0..parameters.len()).map(|index| format!("(local.get {index})")).collect();
+    [format!("(param {types}) {result}"), arguments, result]
+}
+
+/// Writes an `if` with no `else`.
+pub fn when(code: &mut InstrSeqBuilder, then: impl FnOnce(&mut InstrSeqBuilder)) {
+    code.if_else(None, then, |_| ());
 }

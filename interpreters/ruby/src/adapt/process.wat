@@ -32,42 +32,7 @@
   (import "wasi_snapshot_preview1" "args_sizes_get" (func $args_sizes_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "args_get" (func $args_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "proc_exit" (func $proc_exit (param i32)))
-  (import "pointer" "rb_intern" (global $rb_intern i32))
-  (import "pointer" "rb_define_module" (global $rb_define_module i32))
-  (import "pointer" "ruby_cleanup" (global $ruby_cleanup i32))
-  (import "pointer" "initialize_vm" (global $initialize_vm i32))
-  (import "pointer" "process_options" (global $process_options i32))
-  (import "pointer" "keep_entry" (global $keep_entry i32))
-  (import "pointer" "define_native" (global $define_native i32))
-  (import "pointer" "protect" (global $protect i32))
-  (import "pointer" "call_hook" (global $call_hook i32))
-  (import "pointer" "evaluate_entry" (global $evaluate_entry i32))
-  (import "pointer" "native_tell" (global $native_tell i32))
-  (import "pointer" "native_effect" (global $native_effect i32))
-  (import "pointer" "native_bytes" (global $native_bytes i32))
-  (import "pointer" "native_bind" (global $native_bind i32))
 
-  ;; Names and variables, in the 1,024 bytes kept above the stack.
-  (data (i32.const 0xfffc00) "/ruvy/boot/arguments\00")
-  (data (i32.const 0xfffc18) "Ruvy\00")
-  (data (i32.const 0xfffc20) "tell\00")
-  (data (i32.const 0xfffc28) "effect\00")
-  (data (i32.const 0xfffc30) "bytes\00")
-  (data (i32.const 0xfffc38) "bind\00")
-  (data (i32.const 0xfffc40) "start\00")
-  (data (i32.const 0xfffc48) "invoke\00")
-  (data (i32.const 0xfffc50) "report\00")
-  (data (i32.const 0xfffc58) "finish\00")
-  (data (i32.const 0xfffc60) "receive\00")
-  (data (i32.const 0xfffc68) "missing\00")
-  (data (i32.const 0xfffc70) "UTF-8\00")
-  (global $words i32 (i32.const 0xfffc80))
-  (global $jump_state i32 (i32.const 0xfffc90))
-  (global $hook_argument i32 (i32.const 0xfffc94))
-  (global $eval_arguments i32 (i32.const 0xfffc98))
-
-  (global $nil i32 (i32.const 2))
-  (global $true i32 (i32.const 6))
   (global $CODESET i32 (i32.const 14))
 
   (global $ruvy (mut i32) (i32.const 0))
@@ -98,25 +63,25 @@
     (local $node i32)
     (call $constructors)
     (call $read_boot_arguments)
-    (drop (call $run (global.get $initialize_vm) (i32.const 0)))
-    (global.set $ruvy (call $run (global.get $rb_define_module) (i32.const 0xfffc18)))
-    (call $define (i32.const 0xfffc20) (global.get $native_tell) (i32.const 1))
-    (call $define (i32.const 0xfffc28) (global.get $native_effect) (i32.const 1))
-    (call $define (i32.const 0xfffc30) (global.get $native_bytes) (i32.const 0))
-    (call $define (i32.const 0xfffc38) (global.get $native_bind) (i32.const 2))
+    (drop (call $run (i32.const {&initialize_vm}) (i32.const 0)))
+    (global.set $ruvy (call $run (i32.const {&rb_define_module}) (i32.const {"Ruvy"})))
+    (call $define (i32.const {"tell"}) (i32.const {&native_tell}) (i32.const 1))
+    (call $define (i32.const {"effect"}) (i32.const {&native_effect}) (i32.const 1))
+    (call $define (i32.const {"bytes"}) (i32.const {&native_bytes}) (i32.const 0))
+    (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 2))
     (call $define_more)
-    (global.set $start_hook (call $intern (i32.const 0xfffc40)))
-    (global.set $invoke_hook (call $intern (i32.const 0xfffc48)))
-    (global.set $report_hook (call $intern (i32.const 0xfffc50)))
-    (global.set $finish_hook (call $intern (i32.const 0xfffc58)))
-    (global.set $receive_hook (call $intern (i32.const 0xfffc60)))
-    (global.set $missing_hook (call $intern (i32.const 0xfffc68)))
-    (local.set $node (call $run (global.get $process_options) (i32.const 0)))
+    (global.set $start_hook (call $intern (i32.const {"start"})))
+    (global.set $invoke_hook (call $intern (i32.const {"invoke"})))
+    (global.set $report_hook (call $intern (i32.const {"report"})))
+    (global.set $finish_hook (call $intern (i32.const {"finish"})))
+    (global.set $receive_hook (call $intern (i32.const {"receive"})))
+    (global.set $missing_hook (call $intern (i32.const {"missing"})))
+    (local.set $node (call $run (i32.const {&process_options}) (i32.const 0)))
     ;; Anything but an object is an exit status.
     (if (i32.or (i32.eqz (local.get $node)) (i32.and (local.get $node) (i32.const 3)))
       (then (return (i32.const 0))))
     (global.set $entry (local.get $node))
-    (drop (call $run (global.get $keep_entry) (local.get $node)))
+    (drop (call $run (i32.const {&keep_entry}) (local.get $node)))
     (i32.const 1))
 
   ;; Later glue replaces these two.
@@ -126,7 +91,7 @@
   ;; Leaves argv in $bytes and argc in $byte_count.
   (func $read_boot_arguments
     (local $id i32) (local $size i32) (local $text i32) (local $end i32)
-    (local.set $id (call $file_find (i32.const 0xfffc00) (call $strlen (i32.const 0xfffc00))))
+    (local.set $id (call $file_find (i32.const {"/ruvy/boot/arguments"}) (call $strlen (i32.const {"/ruvy/boot/arguments"}))))
     (local.set $size (call $file_size (local.get $id)))
     (local.set $text (call $malloc (local.get $size)))
     (local.set $end (i32.add (local.get $text)
@@ -138,9 +103,9 @@
       (global.set $byte_count (i32.add (global.get $byte_count) (i32.const 1)))
       (local.set $text (i32.add (local.get $text) (i32.add (call $strlen (local.get $text)) (i32.const 1))))
       (br_if $argument (i32.lt_u (local.get $text) (local.get $end))))
-    (i32.store (global.get $words) (global.get $byte_count))
-    (i32.store offset=4 (global.get $words) (global.get $bytes))
-    (call $ruby_sysinit (global.get $words) (i32.add (global.get $words) (i32.const 4))))
+    (i32.store (i32.const {at.first_word}) (global.get $byte_count))
+    (i32.store (i32.const {at.second_word}) (global.get $bytes))
+    (call $ruby_sysinit (i32.const {at.first_word}) (i32.const {at.second_word})))
 
   (func $initialize_vm (param i32) (result i32)
     (call $ruby_init)
@@ -154,57 +119,57 @@
     (i32.const 0))
 
   (func $intern (param $name i32) (result i32)
-    (call $run (global.get $rb_intern) (local.get $name)))
+    (call $run (i32.const {&rb_intern}) (local.get $name)))
 
   (func $define (param $name i32) (param $function i32) (param $arity i32)
-    (i32.store (global.get $words) (local.get $function))
-    (i32.store offset=4 (global.get $words) (local.get $arity))
-    (drop (call $run (global.get $define_native) (local.get $name))))
+    (i32.store (i32.const {at.first_word}) (local.get $function))
+    (i32.store (i32.const {at.second_word}) (local.get $arity))
+    (drop (call $run (i32.const {&define_native}) (local.get $name))))
 
   (func $define_native (param $name i32) (result i32)
     (call $define_method
-      (global.get $ruvy) (local.get $name) (i32.load (global.get $words)) (i32.load offset=4 (global.get $words)))
+      (global.get $ruvy) (local.get $name) (i32.load (i32.const {at.first_word})) (i32.load (i32.const {at.second_word})))
     (i32.const 0))
 
   ;; ---- The native methods of the Ruvy module
 
-  ;; A String keeps its length at 12. At 16 are its bytes or, with this flag, a pointer to them.
+  ;; A String holds its bytes or, with this flag, a pointer to them.
   (func $string_bytes (param $string i32) (result i32)
-    (select (i32.load offset=16 (local.get $string)) (i32.add (local.get $string) (i32.const 16))
-      (i32.and (i32.load (local.get $string)) (i32.const 0x2000))))
+    (select (i32.load offset={string.pointer} (local.get $string)) (i32.add (local.get $string) (i32.const {string.embedded}))
+      (i32.and (i32.load (local.get $string)) (i32.const {string.no_embed}))))
 
   (func $native_tell (param i32) (param $message i32) (result i32)
-    (call $tell (call $string_bytes (local.get $message)) (i32.load offset=12 (local.get $message)))
-    (global.get $nil))
+    (call $tell (call $string_bytes (local.get $message)) (i32.load offset={string.length} (local.get $message)))
+    (i32.const {Qnil}))
 
   (func $native_effect (param i32) (param $kind i32) (result i32)
     (call $effect (i32.shr_s (local.get $kind) (i32.const 1)))
-    (global.get $nil))
+    (i32.const {Qnil}))
 
   (func $native_bytes (param i32) (result i32)
     (call $string (global.get $bytes) (global.get $byte_count)))
 
   (func $native_bind (param i32) (param $source i32) (param $binding i32) (result i32)
-    (i32.store (global.get $eval_arguments) (local.get $source))
-    (i32.store offset=4 (global.get $eval_arguments) (local.get $binding))
-    (global.get $nil))
+    (i32.store (i32.const {at.eval_source}) (local.get $source))
+    (i32.store (i32.const {at.eval_binding}) (local.get $binding))
+    (i32.const {Qnil}))
 
   ;; ---- Calls into Ruby
 
   ;; Leaves in $jump_state 0, or why the function did not return.
   (func $run_protected (param $function i32) (param $argument i32) (result i32)
     (global.set $protected (local.get $function))
-    (call $run (global.get $protect) (local.get $argument)))
+    (call $run (i32.const {&protect}) (local.get $argument)))
 
   (func $protect (param $argument i32) (result i32)
-    (call $rb_protect (global.get $protected) (local.get $argument) (global.get $jump_state)))
+    (call $rb_protect (global.get $protected) (local.get $argument) (i32.const {at.jump_state})))
 
   (func $hook (param $hook i32) (param $argument i32) (result i32)
-    (i32.store (global.get $hook_argument) (local.get $argument))
-    (call $run_protected (global.get $call_hook) (local.get $hook)))
+    (i32.store (i32.const {at.hook_argument}) (local.get $argument))
+    (call $run_protected (i32.const {&call_hook}) (local.get $hook)))
 
   (func $call_hook (param $hook i32) (result i32)
-    (call $funcall (global.get $ruvy) (local.get $hook) (i32.const 1) (global.get $hook_argument)))
+    (call $funcall (global.get $ruvy) (local.get $hook) (i32.const 1) (i32.const {at.hook_argument})))
 
   (func $integer (param $value i32) (result i32)
     (i32.or (i32.shl (local.get $value) (i32.const 1)) (i32.const 1)))
@@ -213,7 +178,7 @@
   ;; if it is handed the entry in place of what it would compile.
   (func $evaluate_entry (param i32) (result i32)
     (if (i32.eqz (global.get $state)) (then (global.set $entry_is_next (i32.const 1))))
-    (call $eval (i32.const 2) (global.get $eval_arguments) (global.get $nil)))
+    (call $eval (i32.const 2) (i32.const {at.eval_source}) (i32.const {Qnil})))
 
   (func $compile_eval_or_entry (param i32 i32 i32 i32) (result i32)
     (if (global.get $entry_is_next) (then
@@ -225,9 +190,9 @@
   (func $send (export "ruvy_send") (param $bytes i32) (param $count i32) (result i32)
     (global.set $bytes (local.get $bytes))
     (global.set $byte_count (local.get $count))
-    (drop (call $hook (global.get $receive_hook) (global.get $nil)))
+    (drop (call $hook (global.get $receive_hook) (i32.const {Qnil})))
     (call $free (local.get $bytes))
-    (i32.eqz (i32.load (global.get $jump_state))))
+    (i32.eqz (i32.load (i32.const {at.jump_state}))))
 
   (func $allocate_request (export "ruvy_allocate") (param $size i32) (result i32)
     (call $malloc (local.get $size)))
@@ -242,10 +207,10 @@
   (func $invoke (export "ruvy_invoke") (param $position i32)
     (local $answer i32)
     (call $run_top_level)
-    (if (i32.load (global.get $jump_state)) (then (return (call $end))))
+    (if (i32.load (i32.const {at.jump_state})) (then (return (call $end))))
     (local.set $answer (call $hook (global.get $invoke_hook) (call $integer (local.get $position))))
-    (if (i32.load (global.get $jump_state)) (then (return (call $end))))
-    (if (i32.ne (local.get $answer) (global.get $true)) (then (call $exit_with (i32.const 1)))))
+    (if (i32.load (i32.const {at.jump_state})) (then (return (call $end))))
+    (if (i32.ne (local.get $answer) (i32.const {Qtrue})) (then (call $exit_with (i32.const 1)))))
 
   (func $run_top_level
     (if (global.get $ended) (then (call $exit_with (i32.const 1))))
@@ -256,8 +221,8 @@
       (else (if (i32.eqz (call $boot_at_run_time)) (then (call $exit_with (i32.const 1))))))
     (drop (call $hook (global.get $start_hook) (call $read_arguments)))
     (call $free (global.get $bytes))
-    (if (i32.eqz (i32.load (global.get $jump_state)))
-      (then (drop (call $run_protected (global.get $evaluate_entry) (i32.const 0))))))
+    (if (i32.eqz (i32.load (i32.const {at.jump_state})))
+      (then (drop (call $run_protected (i32.const {&evaluate_entry}) (i32.const 0))))))
 
   ;; A snapshot has no need of this, and pruning empties it.
   (func $boot_at_run_time (result i32)
@@ -267,22 +232,22 @@
   (func $read_arguments (result i32)
     (local $count i32) (local $padded i32)
     (global.set $bytes (i32.const 0))
-    (if (call $args_sizes_get (global.get $words) (i32.add (global.get $words) (i32.const 4)))
-      (then (return (global.get $nil))))
-    (local.set $count (i32.load (global.get $words)))
-    (if (i32.le_u (local.get $count) (i32.const 1)) (then (return (global.get $nil))))
-    (global.set $byte_count (i32.load offset=4 (global.get $words)))
+    (if (call $args_sizes_get (i32.const {at.first_word}) (i32.const {at.second_word}))
+      (then (return (i32.const {Qnil}))))
+    (local.set $count (i32.load (i32.const {at.first_word})))
+    (if (i32.le_u (local.get $count) (i32.const 1)) (then (return (i32.const {Qnil}))))
+    (global.set $byte_count (i32.load (i32.const {at.second_word})))
     (local.set $padded (i32.and (i32.add (global.get $byte_count) (i32.const 3)) (i32.const -4)))
     (global.set $bytes (call $malloc (i32.add (local.get $padded) (i32.shl (local.get $count) (i32.const 2)))))
     (if (i32.eqz (global.get $bytes)) (then (call $exit_with (i32.const 1))))
-    (select (global.get $nil) (global.get $true)
+    (select (i32.const {Qnil}) (i32.const {Qtrue})
       (call $args_get (i32.add (global.get $bytes) (local.get $padded)) (global.get $bytes))))
 
   ;; Ruby's own way out: exit hooks, the error report and the status.
   (func $end
     (local $status i32)
     (global.set $ended (i32.const 1))
-    (local.set $status (call $run (global.get $ruby_cleanup) (i32.load (global.get $jump_state))))
+    (local.set $status (call $run (i32.const {&ruby_cleanup}) (i32.load (i32.const {at.jump_state}))))
     (if (i32.and (local.get $status) (i32.const 255)) (then (call $exit_with (local.get $status)))))
 
   ;; The status is cut to a byte, as on Unix. wasmtime traps on one above 125, so that is the most.
@@ -296,8 +261,8 @@
     (call $exit_with (i32.add (i32.const 128) (local.get $signal))))
 
   (func $report_error (param $report i32)
-    (if (i32.eqz (global.get $state)) (then (i32.store (global.get $hook_argument) (local.get $report))))
-    (drop (call $rb_protect (global.get $call_hook) (global.get $report_hook) (i32.const 0))))
+    (if (i32.eqz (global.get $state)) (then (i32.store (i32.const {at.hook_argument}) (local.get $report))))
+    (drop (call $rb_protect (i32.const {&call_hook}) (global.get $report_hook) (i32.const 0))))
 
   ;; Finalizers flush files, but finding them means visiting every object. A program with no
   ;; finalizer and no file open for writing only needs its stdio flushed.
@@ -305,7 +270,7 @@
     (if (i32.eqz (global.get $state)) (then (global.set $protected (global.get $needs_finalizers))))
     (if (global.get $protected)
       (then (call $run_finalizers))
-      (else (drop (call $rb_protect (global.get $call_hook) (global.get $finish_hook) (i32.const 0))))))
+      (else (drop (call $rb_protect (i32.const {&call_hook}) (global.get $finish_hook) (i32.const 0))))))
 
   (func (export "replace rb_define_finalizer") (param i32 i32) (result i32)
     (global.set $needs_finalizers (i32.const 1))
@@ -313,7 +278,7 @@
 
   ;; WASI has no locale, and libc's default of ASCII would make ENV's strings binary.
   (func (export "replace __nl_langinfo") (param $item i32) (result i32)
-    (select (i32.const 0xfffc70) (call $langinfo (local.get $item)) (i32.eq (local.get $item) (global.get $CODESET))))
+    (select (i32.const {"UTF-8"}) (call $langinfo (local.get $item)) (i32.eq (local.get $item) (global.get $CODESET))))
 
   ;; The host frees everything at once.
   (func (export "replace ruby_vm_destruct") (param i32) (result i32)

@@ -21,12 +21,12 @@
   ;; A generator whose `next` is null seeds itself on first use, so a run that draws nothing pays nothing.
   (func (export "replace thaw")
     (if (i32.and (i32.ne (global.get $generator) (i32.const 0)) (i32.eqz (global.get $seeded_by_hand)))
-      (then (i32.store offset=2500 (global.get $generator) (i32.const 0)))))
+      (then (i32.store offset={generator.next} (global.get $generator) (i32.const 0)))))
 
   (func (export "replace default_mt") (result i32)
     (local $generator i32)
     ;; Seeding happens once, so a second file that draws would otherwise go unnoticed.
-    (if (i32.eqz (i32.or (global.get $state) (global.get $seeded_by_hand))) (then (call $effect (i32.const 6))))
+    (if (i32.eqz (i32.or (global.get $state) (global.get $seeded_by_hand))) (then (call $effect (i32.const {effect.random}))))
     (local.set $generator (call $default_generator))
     (if (i32.eqz (global.get $state)) (then (global.set $generator (local.get $generator))))
     (local.get $generator))
@@ -51,29 +51,27 @@
 
   ;; $*
   (func (export "replace argf_argv_getter") (param i32 i32) (result i32)
-    (call $effect (i32.const 1))
+    (call $effect (i32.const {effect.arguments}))
     (call $get_argv (local.get 0) (local.get 1)))
 
-  ;; Describes the $skip'th Ruby frame to the sandbox. `ec` holds the VM stack, its size in words,
-  ;; and the innermost frame. A frame is 28 bytes: pc at 0, iseq at 8, and at 16 `ep`, whose first
-  ;; word is the frame's flags.
+  ;; Describes the $skip'th Ruby frame to the sandbox. The first word at a frame's `ep` is its flags.
   (func $frame (export "ruvy_frame") (param $skip i32) (result i32)
     (local $frame i32) (local $end i32) (local $flags i32) (local $path i32)
     (if (i32.eqz (call $ec)) (then (return (i32.const 0))))
-    (local.set $frame (i32.load offset=8 (call $ec)))
-    (local.set $end (i32.add (i32.load (call $ec)) (i32.shl (i32.load offset=4 (call $ec)) (i32.const 2))))
+    (local.set $frame (i32.load offset={ec.cfp} (call $ec)))
+    (local.set $end (i32.add (i32.load offset={ec.vm_stack} (call $ec)) (i32.shl (i32.load offset={ec.vm_stack_size} (call $ec)) (i32.const 2))))
     (block $found
       (loop $outward
-        (if (i32.ge_u (i32.add (local.get $frame) (i32.const 28)) (local.get $end)) (then (return (i32.const 0))))
-        (local.set $flags (i32.load (i32.load offset=16 (local.get $frame))))
-        (if (i32.and (i32.eqz (i32.and (local.get $flags) (i32.const 0x80))) (i32.ne (i32.load (local.get $frame)) (i32.const 0))) (then
+        (if (i32.ge_u (i32.add (local.get $frame) (i32.const {frame.sizeof})) (local.get $end)) (then (return (i32.const 0))))
+        (local.set $flags (i32.load (i32.load offset={frame.ep} (local.get $frame))))
+        (if (i32.and (i32.eqz (i32.and (local.get $flags) (i32.const {frame.is_native}))) (i32.ne (i32.load offset={frame.pc} (local.get $frame)) (i32.const 0))) (then
           (br_if $found (i32.eqz (local.get $skip)))
           (local.set $skip (i32.sub (local.get $skip) (i32.const 1)))))
-        (local.set $frame (i32.add (local.get $frame) (i32.const 28)))
+        (local.set $frame (i32.add (local.get $frame) (i32.const {frame.sizeof})))
         (br $outward)))
-    (local.set $path (call $iseq_path (i32.load offset=8 (local.get $frame))))
-    (i32.store (i32.const 0x400) (call $string_bytes (local.get $path)))
-    (i32.store (i32.const 0x404) (i32.load offset=12 (local.get $path)))
-    (i32.store (i32.const 0x408) (call $source_line (local.get $frame)))
-    (i32.store (i32.const 0x40c) (i32.eq (i32.and (local.get $flags) (i32.const 0x7fff0001)) (i32.const 0x44440001)))
-    (i32.const 0x400)))
+    (local.set $path (call $iseq_path (i32.load offset={frame.iseq} (local.get $frame))))
+    (i32.store (i32.const {at.frame}) (call $string_bytes (local.get $path)))
+    (i32.store offset={report.length} (i32.const {at.frame}) (i32.load offset={string.length} (local.get $path)))
+    (i32.store offset={report.line} (i32.const {at.frame}) (call $source_line (local.get $frame)))
+    (i32.store offset={report.top_level} (i32.const {at.frame}) (i32.eq (i32.and (local.get $flags) (i32.const {frame.magic_mask})) (i32.const {frame.magic_top})))
+    (i32.const {at.frame})))

@@ -4,72 +4,58 @@
 //! instructions all of the VM's state is in `ec`, so the loop may as well be entered afresh there.
 
 use anyhow::{Context, Result, ensure};
-use ruvy_core::kit::{Code, FunctionId};
-use wasm_encoder::{BlockType, InstructionSink};
-use wasmparser::Operator::{
-    self, BrTable, Call, GlobalSet, I32Add, I32Const, I32Sub, LocalGet, LocalTee, Loop,
-};
+use ruvy_core::kit::{Module, constant};
+use walrus::ir::{BinaryOp, Instr, UnaryOp};
+use walrus::{FunctionId, InstrSeqBuilder, LocalId};
 
-use super::{STACK_POINTER, STATE};
+use super::pattern::{is_operation, is_set, when};
 
 /// What the rewinding copy returns to hand over. It is an address that no object can have.
 const HAND_OVER: i32 = 8;
 
 /// The VM has over a hundred instructions, and no other switch here comes close.
-const LEAST_INSTRUCTIONS: u32 = 100;
+const LEAST_INSTRUCTIONS: usize = 100;
 
-/// The rewinding copy, which finishes one instruction and leaves.
-pub fn hand_over(code: &Code) -> Result<Code> {
-    let operators: Vec<_> = code.operators().collect();
-    let head = dispatch_loop(&operators).context("the VM's loop does not dispatch as expected")?;
-    let (base, size) = stack_frame(&operators[..head]).context("the VM's loop has no frame")?;
-    let epilogue = [
-        LocalGet { local_index: base },
-        I32Const { value: size },
-        I32Add,
-        GlobalSet { global_index: STACK_POINTER },
-    ];
-    ensure!(operators.windows(4).any(|found| found == epilogue), "the VM's loop keeps its frame");
+/// Has the rewinding copy finish one instruction and leave.
+pub fn hand_over(module: &mut Module, id: FunctionId) -> Result<()> {
+    let (state, stack_pointer) = (module.global("state")?, module.global("stack_pointer")?);
+    let all = module.instructions(id);
+    // The first loop begins with the switch on the next instruction.
+    let head = all.iter().position(|each| each.is_loop()).context("the VM has no loop")?;
+    let next = all[head..].iter().find(|next| next.is_br_table() || next.is_call());
+    let dispatches =
+        matches!(next, Some(Instr::BrTable(table)) if table.blocks.len() >= LEAST_INSTRUCTIONS);
+    ensure!(dispatches, "the VM's loop does not dispatch as expected");
 
-    let mut positions = 0..;
-    code.edit(
-        |_| (),
-        |_, editor| {
-            editor.keep();
-            if positions.next() == Some(head) {
-                let mut code = editor.emit();
-                code.global_get(STATE).i32_eqz().if_(BlockType::Empty);
-                code.local_get(base).i32_const(size).i32_add().global_set(STACK_POINTER);
-                code.i32_const(HAND_OVER).return_().end();
-            }
-        },
-    )
+    let frame = all[..head].array_windows().find_map(|found| match found {
+        [size, minus, Instr::LocalTee(base), set]
+            if is_operation(minus, BinaryOp::I32Sub) && is_set(set, stack_pointer) =>
+        {
+            Some((base.local, constant(size)?))
+        }
+        _ => None,
+    });
+    let (base, size) = frame.context("the VM's loop has no frame")?;
+    let is_epilogue = |[get, amount, plus, set]: &[&Instr; 4]| {
+        matches!(get, Instr::LocalGet(get) if get.local == base)
+            && constant(amount) == Some(size)
+            && is_operation(plus, BinaryOp::I32Add)
+            && is_set(set, stack_pointer)
+    };
+    ensure!(all.array_windows().any(is_epilogue), "the VM's loop keeps its frame");
+
+    module.prepend(id, Some(all[head].unwrap_loop().seq), |code, _| {
+        when(code.global_get(state).unop(UnaryOp::I32Eqz), |code| {
+            code.local_get(base).i32_const(size as i32).binop(BinaryOp::I32Add);
+            code.global_set(stack_pointer).i32_const(HAND_OVER).return_();
+        });
+    });
+    Ok(())
 }
 
 /// Follows the fast copy's call to the rewinding one. A rewinding caller need not pass `ec` again.
-pub fn take_over(code: &mut InstructionSink, current_ec: FunctionId) {
-    code.local_tee(0).i32_const(HAND_OVER).i32_ne().if_(BlockType::Empty);
-    code.local_get(0).return_().end();
-    code.call(current_ec).local_set(0);
-}
-
-/// The position of the first loop, if it begins with the switch on the next instruction.
-fn dispatch_loop(operators: &[Operator]) -> Option<usize> {
-    let head = operators.iter().position(|operator| matches!(operator, Loop { .. }))?;
-    let next =
-        operators[head..].iter().find(|next| matches!(next, BrTable { .. } | Call { .. }))?;
-    matches!(next, BrTable { targets } if targets.len() >= LEAST_INSTRUCTIONS).then_some(head)
-}
-
-/// The local that holds the function's frame on the linear stack, and the frame's size.
-fn stack_frame(prologue: &[Operator]) -> Option<(u32, i32)> {
-    prologue.windows(4).find_map(|found| match *found {
-        [
-            I32Const { value },
-            I32Sub,
-            LocalTee { local_index },
-            GlobalSet { global_index: STACK_POINTER },
-        ] => Some((local_index, value)),
-        _ => None,
-    })
+pub fn take_over(code: &mut InstrSeqBuilder, ec: LocalId, current_ec: FunctionId) {
+    code.local_tee(ec).i32_const(HAND_OVER).binop(BinaryOp::I32Ne);
+    when(code, |code| _ = code.local_get(ec).return_());
+    code.call(current_ec).local_set(ec);
 }

@@ -9,14 +9,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail, ensure};
 use installed::{GemHomes, Installed};
 use lockfile::{Locked, Origin};
-use ruvy_core::kit::{Context, Project, Source, guest_path, read_source};
+use ruvy_core::kit::{Context, Owner, Project, Source, guest_path, read_source};
 use ruvy_core::{BuildOptions, Event};
 
-use crate::assets;
+use crate::assets::{self, ENGINE_GEMS};
 use crate::plan::Records;
 use crate::scan::{Scanner, Wanted};
-
-const ENGINE_GEMS: &str = "/usr/local/lib/ruby/gems/4.0.0";
 
 /// Gems that Ruvy's own libraries stand in for.
 const REPLACED: [&str; 3] = ["bigdecimal", "bundler", "timeout"];
@@ -50,6 +48,8 @@ pub struct Gem {
     pub root: String,
     pub load_paths: Vec<String>,
     dependencies: Vec<String>,
+    /// Whether it comes with Ruby.
+    pub is_bundled: bool,
     /// Whether the program reaches any of its code, and whether it may reach all.
     pub reached: bool,
     pub whole: bool,
@@ -120,12 +120,11 @@ impl Bundle {
         }
         for (name, version) in engine_gems("specifications") {
             if !bundle.gems.iter().any(|gem| gem.name == name) {
-                bundle.gems.push(Gem::new(
-                    name,
-                    version,
-                    format!("{ENGINE_GEMS}/gems/{name}-{version}"),
-                    &["lib".into()],
-                ));
+                let root = format!("{ENGINE_GEMS}/gems/{name}-{version}");
+                bundle.gems.push(Gem {
+                    is_bundled: true,
+                    ..Gem::new(name, version, root, &["lib".into()])
+                });
             }
         }
         Ok(bundle)
@@ -181,13 +180,20 @@ impl Bundle {
             return Err(native_error(&gem.name));
         }
         // A gem whose source holds the entry is the project itself, and keeps its place.
-        let root = match project.entry.host.starts_with(&gem.root) {
-            true => project.mount(&gem.root)?.guest,
-            false => format!("/ruvy/gems/{}-{}", gem.name, gem.version),
+        let (root, owner) = match project.entry.host.starts_with(&gem.root) {
+            true => (project.mount(&gem.root)?.guest, Owner::Project),
+            false => (
+                format!("/ruvy/gems/{}-{}", gem.name, gem.version),
+                Owner::Package(gem.name.as_str().into()),
+            ),
         };
         let added = Gem::new(&gem.name, &gem.version, root.clone(), &gem.require_paths);
-        self.gems.push(Gem { dependencies: gem.dependencies, ..added });
-        project.mount_at(Source { host: gem.root, guest: root });
+        self.gems.push(Gem {
+            dependencies: gem.dependencies,
+            reached: owner == Owner::Project,
+            ..added
+        });
+        project.mount_at(Source { host: gem.root, guest: root, owner });
         Ok(())
     }
 
@@ -197,7 +203,7 @@ impl Bundle {
     pub fn activate(
         &mut self,
         feature: &str,
-        tried_by: Option<usize>,
+        tried_by: Option<&str>,
         project: &mut Project,
     ) -> Result<bool> {
         if self.wanted.is_some() || feature.starts_with(['/', '.']) {
@@ -205,17 +211,18 @@ impl Bundle {
         }
         let allowed = |name: &str| {
             !self.gems.iter().any(|gem| gem.name == name)
-                && tried_by.is_none_or(|index| {
-                    self.gems[index].dependencies.iter().any(|other| other == name)
+                && tried_by.is_none_or(|by| {
+                    self.gems.iter().any(|gem| {
+                        gem.name == by && gem.dependencies.iter().any(|other| other == name)
+                    })
                 })
         };
         let found = self.homes.providing(feature, allowed);
         found.map_or(Ok(false), |gem| self.add(gem, project).map(|()| true))
     }
 
-    /// The gem that a file belongs to.
-    pub fn gem_of(&self, path: &str) -> Option<usize> {
-        self.gems.iter().position(|gem| !gem.is_project() && Path::new(path).starts_with(&gem.root))
+    pub fn gem_mut(&mut self, name: &str) -> Option<&mut Gem> {
+        self.gems.iter_mut().find(|gem| gem.name == name)
     }
 
     /// Every name that `Bundler.require` may try.
@@ -232,7 +239,7 @@ impl Bundle {
         for gem in self
             .gems
             .iter()
-            .filter(|gem| gem.reached || !gem.is_bundled() || self.is_wanted(&gem.name))
+            .filter(|gem| gem.reached || !gem.is_bundled || self.is_wanted(&gem.name))
         {
             records.push("gem", format!("{} {}", gem.name, gem.version), &gem.root);
         }
@@ -260,26 +267,16 @@ impl Bundle {
 impl Gem {
     fn new(name: &str, version: &str, root: String, require_paths: &[String]) -> Self {
         let load_paths = require_paths.iter().map(|path| guest_path(&root, path)).collect();
-        let mut gem = Self {
+        Self {
             name: name.into(),
             version: version.into(),
             root,
             load_paths,
             dependencies: Vec::new(),
+            is_bundled: false,
             reached: false,
             whole: false,
-        };
-        gem.reached = gem.is_project();
-        gem
-    }
-
-    /// Whether it comes with Ruby.
-    pub fn is_bundled(&self) -> bool {
-        self.root.starts_with(ENGINE_GEMS)
-    }
-
-    fn is_project(&self) -> bool {
-        !self.is_bundled() && !self.root.starts_with("/ruvy/gems/")
+        }
     }
 
     /// Whether a file of the gem is one that its code may read.

@@ -1,15 +1,16 @@
 //! Drops functions.
 //!
 //! A direct call is in plain sight, but a function pointer is just a number. So this empties the
-//! table slots of the parts that cannot run, and encoding then drops what nothing reaches.
+//! table slots of the parts that cannot run, and what nothing reaches then goes.
 
 use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
-use ruvy_core::kit::{Code, FunctionId, Glue, Module};
+use ruvy_core::kit::Module;
+use walrus::FunctionId;
 
 use crate::assets;
-use crate::extensions::Extension;
+use crate::extensions::Registration;
 
 /// The ways into parse.y and into the compiler of its syntax tree.
 const OLD_PARSER_ENTRIES: [&str; 2] = ["ruby_yyparse", "iseq_compile_each0"];
@@ -33,19 +34,20 @@ pub struct Dropped {
 
 pub fn drop(
     module: &mut Module,
-    extensions: &[Extension],
+    extensions: &[Registration],
     keep_old_parser: bool,
 ) -> Result<Dropped> {
     let all_files: HashSet<_> = module
-        .iter()
-        .map(|(id, _)| assets::source_file(id))
+        .functions()
+        .into_iter()
+        .map(assets::source_file)
         .chain(assets::variables().iter().map(|variable| variable.file))
         .collect();
     let files: HashSet<_> =
         all_files.into_iter().filter(|file| extensions.iter().any(|e| e.owns(file))).collect();
     let mut functions: HashSet<_> = module
-        .iter()
-        .map(|(id, _)| id)
+        .functions()
+        .into_iter()
         .filter(|id| files.contains(assets::source_file(*id)))
         .collect();
     functions.extend(unused_libraries(module, &functions));
@@ -58,20 +60,17 @@ pub fn drop(
         .collect();
     guard_slots.values().for_each(|slot| module.table[*slot] = None);
 
-    Glue::new("missing.wat", include_str!("missing.wat")).link(module)?;
+    module.link("missing.wat", include_str!("missing.wat"))?;
     let raise = module.id("raise_missing")?;
     for extension in extensions {
         let name = extension.name_address as i32;
-        module.set_code(extension.init, Code::build(|code| _ = code.i32_const(name).call(raise))?);
+        module.define(extension.init, |code, _| _ = code.i32_const(name).call(raise));
     }
     for name in OLD_PARSER_ENTRIES.iter().filter(|_| !keep_old_parser) {
-        module.set_code(
-            module.id(name)?,
-            Code::build(|code| _ = code.i32_const(0).call(raise).i32_const(0))?,
-        );
+        module.define(module.id(name)?, |code, _| _ = code.i32_const(0).call(raise).i32_const(0));
     }
     let inits: HashSet<_> = extensions.iter().map(|extension| extension.init).collect();
-    empty_slots(module, &functions, &inits)?;
+    empty_slots(module, &functions, &inits);
     for name in BOOT_POINTERS {
         let id = module.id(name)?;
         module.table.iter_mut().filter(|slot| **slot == Some(id)).for_each(|slot| *slot = None);
@@ -79,21 +78,17 @@ pub fn drop(
 
     let live = module.live();
     for (id, slot) in guard_slots {
-        module.table[slot] = live[id as usize].then_some(id);
+        module.table[slot] = live.contains(&id).then_some(id);
     }
-    functions.retain(|id| !live[*id as usize]);
+    functions.retain(|id| !live.contains(id));
     Ok(Dropped { files, functions })
 }
 
 /// Where the optimizer merged two functions, a slot of code that stays may hold a function that
 /// goes. The linker fills the table file by file, so such a slot stands among slots that stay, or
 /// its function has another slot that does. Tiny functions, the likeliest twins, simply stay.
-fn empty_slots(
-    module: &mut Module,
-    dropped: &HashSet<FunctionId>,
-    inits: &HashSet<FunctionId>,
-) -> Result<()> {
-    const TINY: usize = 48;
+fn empty_slots(module: &mut Module, dropped: &HashSet<FunctionId>, inits: &HashSet<FunctionId>) {
+    const TINY: u32 = 48;
     let table = module.table.clone();
     let goes =
         |slot: usize| table.get(slot).copied().flatten().is_some_and(|id| dropped.contains(&id));
@@ -101,22 +96,22 @@ fn empty_slots(
     let twins: HashSet<_> = alone.filter_map(|slot| table[slot]).collect();
     for (slot, id) in table.iter().enumerate().filter_map(|(slot, id)| Some((slot, (*id)?))) {
         if goes(slot) && !twins.contains(&id) && !inits.contains(&id) {
-            let code = module.code(id)?;
-            if code.size() > TINY || code.callees().any(|callee| dropped.contains(&callee)) {
+            let calls_dropped = module.callees(id).any(|callee| dropped.contains(&callee));
+            if module.code_size(id) > TINY || calls_dropped {
                 module.table[slot] = None;
             }
         }
     }
-    Ok(())
 }
 
 /// The functions of the libraries, such as OpenSSL, that no remaining extension calls. A library
 /// is a run of functions, in link order, that come from neither CRuby nor libc.
 fn unused_libraries(module: &Module, dropped: &HashSet<FunctionId>) -> Vec<FunctionId> {
-    let extension_code = module.iter().filter(|(id, _)| {
-        assets::source_file(*id).starts_with("ruby/ext/") && !dropped.contains(id)
-    });
-    let called: HashSet<_> = extension_code.flat_map(|(_, function)| function.callees()).collect();
+    let extension_code = module
+        .functions()
+        .into_iter()
+        .filter(|id| assets::source_file(*id).starts_with("ruby/ext/") && !dropped.contains(id));
+    let called: HashSet<_> = extension_code.flat_map(|id| module.callees(id)).collect();
     let directory =
         |id: &FunctionId| assets::source_file(*id).rsplit_once('/').map(|(directory, _)| directory);
     let is_foreign = |id: &FunctionId| {
@@ -124,7 +119,7 @@ fn unused_libraries(module: &Module, dropped: &HashSet<FunctionId>) -> Vec<Funct
     };
 
     let ids: Vec<_> =
-        module.iter().map(|(id, _)| id).filter(|id| assets::is_engine_code(*id)).collect();
+        module.functions().into_iter().filter(|id| assets::is_engine_code(*id)).collect();
     let runs = ids.chunk_by(|a, b| directory(a) == directory(b));
     let libraries = runs.filter(|run| run.len() >= LEAST_LIBRARY_SIZE && is_foreign(&run[0]));
     let unused = libraries

@@ -1,4 +1,4 @@
-//! Clears the static data that only dropped code used, so that no data segment holds it.
+//! Finds the static data that only dropped code used.
 //!
 //! Any number may be an address, so bytes go only on two counts: dropped code is known to own
 //! them, and nothing that stays is known to.
@@ -6,15 +6,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ruvy_core::kit::{Module, number};
+use ruvy_core::kit::{DeadData, Module, string_at};
 
 use super::code::Dropped;
-use crate::adapt::STATIC_DATA;
+use crate::adapt::memory_map::STATIC_DATA;
 use crate::assets;
 
 const START: usize = STATIC_DATA as usize;
 
-pub fn drop(module: &mut Module, dropped: &Dropped) {
+pub fn find(module: &Module, dropped: &Dropped) -> DeadData {
     let variables = assets::variables();
     let end = variables.iter().map(|variable| variable.bytes.end).max().unwrap_or(START);
     // The linker merges string literals into one block, at the start.
@@ -29,18 +29,10 @@ pub fn drop(module: &mut Module, dropped: &Dropped) {
 
     let (live, mut stays) = (module.live(), vec![false; end]);
     let mut used_by_live = BTreeMap::new();
-    for (id, function) in
-        module.iter().filter(|(id, _)| live[*id as usize] || dropped.functions.contains(id))
-    {
-        let numbers = function
-            .code()
-            .into_iter()
-            .flat_map(|code| code.operators())
-            .filter_map(|op| number(&op));
-        for address in
-            numbers.map(|number| number as usize).filter(|address| (START..end).contains(address))
-        {
-            *used_by_live.entry(address).or_insert(false) |= live[id as usize];
+    for id in live.iter().chain(&dropped.functions) {
+        let numbers = module.numbers(*id).map(|number| number as usize);
+        for address in numbers.filter(|address| (START..end).contains(address)) {
+            *used_by_live.entry(address).or_insert(false) |= live.contains(id);
         }
     }
     for variable in variables {
@@ -57,37 +49,29 @@ pub fn drop(module: &mut Module, dropped: &Dropped) {
         .iter()
         .filter(|variable| dropped.files.contains(variable.file))
         .map(|variable| variable.bytes.clone());
-    let mut strings: Vec<_> = uses.iter().map(|(address, _)| *address).collect();
-    for range in between
+    let ranges: Vec<_> = between
         .chain(owned)
         .filter(|range| range.start >= strings_end && !stays[range.clone()].contains(&true))
-    {
-        strings.extend(words(&module.memory, range.clone()));
-        module.memory[range].fill(0);
-    }
+        .collect();
 
-    // Strings share their tails, so each is kept from wherever anything points into it.
-    let pointers = words(&module.memory, strings_end..module.memory.len());
-    for address in
-        pointers.chain(uses.iter().filter(|(_, live)| *live).map(|(address, _)| *address))
-    {
-        if (START..strings_end).contains(&address) && !stays[address] {
-            stays[string_at(&module.memory, address)].fill(true);
-        }
+    // Strings share their tails, so each is kept from wherever live code points into it.
+    for (address, _) in uses.iter().filter(|(address, live)| *live && *address < strings_end) {
+        stays[string_at(&module.image, *address)].fill(true);
     }
-    for address in strings.into_iter().filter(|address| (START..strings_end).contains(address)) {
-        for address in string_at(&module.memory, address).filter(|address| !stays[*address]) {
-            module.memory[address] = 0;
-        }
-    }
+    let pointers = ranges.iter().flat_map(|range| words(&module.image, range.clone()));
+    let starts = uses.iter().map(|(address, _)| *address).chain(pointers);
+    let unused = |start: usize| {
+        start
+            ..string_at(&module.image, start)
+                .find(|at| stays[*at])
+                .unwrap_or(string_at(&module.image, start).end)
+    };
+    let strings = starts.filter(|start| (START..strings_end).contains(start)).map(unused);
+    DeadData { strings: strings.filter(|range| !range.is_empty()).collect(), ranges }
 }
 
 /// The aligned words in a range.
 fn words(memory: &[u8], range: Range<usize>) -> impl Iterator<Item = usize> {
     let bytes = memory.get(range.start.next_multiple_of(4)..range.end).unwrap_or_default();
     bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word) as usize)
-}
-
-fn string_at(memory: &[u8], start: usize) -> Range<usize> {
-    start..start + memory[start..].iter().take_while(|byte| **byte != 0).count()
 }

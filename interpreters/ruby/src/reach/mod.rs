@@ -2,18 +2,20 @@
 
 mod pattern;
 mod resolve;
+mod state;
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
-use std::ops::Range;
 
 use anyhow::{Context as _, Result, ensure};
-use ruvy_core::kit::{Context, FileSet, Project};
+use ruvy_core::kit::{Context, Owner};
 use ruvy_core::{Event, Stdlib};
+pub use state::Reach;
+use state::{Need, Search};
 use tree::Tree;
 
-use crate::assets::{self, LIBRARY_ROOT};
-use crate::extensions::Extension;
+use crate::assets::{self, LIBRARY_ROOT, STANDARD_DIRECTORY};
+use crate::extensions::{Extension, OLD_PARSER};
 use crate::gems::{self, Bundle};
 use crate::scan::{Fact, FactKind, Scanner};
 
@@ -35,57 +37,9 @@ const IMPLIED_REQUIRES: [(&str, &str); 5] = [
     ("compile_parsey", OLD_PARSER),
 ];
 
-/// The name under which parse.y, which only those two use, is kept.
-pub const OLD_PARSER: &str = "parse.y";
-
 /// Calls through which a project may read its own source.
 const READS_FILES: [&str; 7] =
     ["File.read", "File.binread", "File.open", "File.new", "File.foreach", "IO.", "Pathname"];
-
-/// What a program can reach.
-pub struct Reach {
-    pub project: Project,
-    pub files: FileSet,
-    pub bundle: Bundle,
-    /// The extensions, each with the require that reached it.
-    pub extensions: BTreeMap<String, String>,
-    /// The directories of `-I`.
-    pub library_dirs: Vec<String>,
-    /// The statements at the head of the entry that only load code, with their lines.
-    pub leading: Vec<(Range<usize>, u32)>,
-    /// The top-level methods that the project's files define.
-    pub methods: BTreeSet<String>,
-    /// Source that must stay in the module even once it is loaded.
-    pub read_again: HashSet<String>,
-}
-
-/// Whose code a file is.
-#[derive(Clone, Copy, PartialEq)]
-enum Owner {
-    Project,
-    Gem(usize),
-    Library,
-}
-
-/// A require, with the file that it is in.
-struct Need {
-    fact: Fact,
-    from: String,
-}
-
-struct Search<'a> {
-    context: &'a Context<'a>,
-    scanner: Scanner<'a>,
-    tree: Tree,
-    known_extensions: &'a [Extension],
-    reach: Reach,
-    /// Directories that the code itself adds to the load path.
-    added_dirs: Vec<String>,
-    code: HashSet<String>,
-    unscanned: VecDeque<String>,
-    needs: Vec<Need>,
-    project_reads_files: bool,
-}
 
 pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> {
     let (options, mut project) = (context.options, context.project.clone());
@@ -145,7 +99,7 @@ impl Search<'_> {
             let own: Vec<_> = self
                 .code
                 .iter()
-                .filter(|path| self.owner(path) == Owner::Project)
+                .filter(|path| self.tree.owner(path) == Owner::Project)
                 .cloned()
                 .collect();
             self.reach.read_again.extend(own);
@@ -163,13 +117,13 @@ impl Search<'_> {
             self.need(name, "--require", 0);
         }
         for name in BUILT_IN_REQUIRES {
-            self.tree.embed(&format!("{LIBRARY_ROOT}/4.0.0/{name}"), &mut self.reach.files)?;
+            self.tree.embed(&format!("{STANDARD_DIRECTORY}/{name}"), &mut self.reach.files)?;
         }
         if self.context.options.stdlib == Stdlib::All {
             for path in assets::library_files(LIBRARY_ROOT).filter(|path| !path.ends_with(".gem")) {
                 self.tree.embed(path, &mut self.reach.files)?;
             }
-            self.reach.bundle.gems.iter_mut().for_each(|gem| gem.reached |= gem.is_bundled());
+            self.reach.bundle.gems.iter_mut().for_each(|gem| gem.reached |= gem.is_bundled);
             let names = self
                 .known_extensions
                 .iter()
@@ -181,52 +135,25 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn add_code(&mut self, path: &str) -> Result<()> {
-        if !self.code.insert(path.into()) {
-            return Ok(());
-        }
-        self.tree.embed(path, &mut self.reach.files)?;
-        match self.owner(path) {
-            Owner::Project => self.tree.check_encoding(path)?,
-            Owner::Gem(index) => self.add_gem_data(index)?,
-            Owner::Library => {}
-        }
-        // With all of the library embedded, nothing that it requires is left to find.
-        if self.context.options.stdlib != Stdlib::All || !path.starts_with(LIBRARY_ROOT) {
-            self.unscanned.push_back(path.into());
-        }
-        Ok(())
-    }
-
-    fn add_gem_data(&mut self, index: usize) -> Result<()> {
-        let gem = &mut self.reach.bundle.gems[index];
-        if !std::mem::replace(&mut gem.reached, true) {
-            for path in self.tree.list(&gem.root)?.iter().filter(|path| gem.is_data(path)) {
-                self.tree.embed(path, &mut self.reach.files)?;
-            }
-        }
-        Ok(())
-    }
-
     fn scan(&mut self, path: &str) -> Result<()> {
-        let owner = self.owner(path);
+        let owner = self.tree.owner(path);
         let source =
             self.reach.files.get(path).with_context(|| format!("{path} is not embedded"))?.to_vec();
         let text = String::from_utf8_lossy(&source);
         for (word, feature) in IMPLIED_REQUIRES {
             // The standard library uses RubyGems only if it is there.
-            if text.contains(word) && (owner != Owner::Library || feature != "rubygems") {
+            if text.contains(word) && (!owner.is_built_in() || feature != "rubygems") {
                 self.need(feature, path, 0);
             }
         }
-        if let (Owner::Gem(index), true) = (owner, text.contains("Zeitwerk::Loader")) {
-            self.add_whole_gem(index)?;
+        if let (Owner::Package(name), true) = (&owner, text.contains("Zeitwerk::Loader")) {
+            self.add_whole_gem(name)?;
         }
         self.project_reads_files |=
             owner == Owner::Project && READS_FILES.iter().any(|call| text.contains(call));
         let reads_itself =
             text.contains("__FILE__") && READS_FILES.iter().any(|call| text.contains(call));
-        if text.contains("\n__END__") || (reads_itself && owner != Owner::Library) {
+        if text.contains("\n__END__") || (reads_itself && !owner.is_built_in()) {
             self.reach.read_again.insert(path.into());
         }
 
@@ -256,26 +183,12 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn need(&mut self, feature: &str, from: &str, line: u32) {
-        let fact =
-            Fact { kind: FactKind::Require, text: feature.into(), line, optional: line != 0 };
-        self.needs.push(Need { fact, from: from.into() });
-    }
-
-    fn owner(&self, path: &str) -> Owner {
-        match self.reach.bundle.gem_of(path) {
-            Some(index) => Owner::Gem(index),
-            None if path.starts_with(LIBRARY_ROOT) => Owner::Library,
-            None => Owner::Project,
-        }
-    }
-
     fn warn_of_unmet_needs(&mut self) -> Result<()> {
         let mut warned = HashSet::new();
         for need in std::mem::take(&mut self.needs) {
             let Need { fact: Fact { text, line, optional, .. }, from } = &need;
             let computed = pattern::base(text).is_some();
-            if self.owner(from) != Owner::Project
+            if self.tree.owner(from) != Owner::Project
                 || *line == 0
                 || (*optional && !computed)
                 || self.resolve(&need)?

@@ -1,15 +1,16 @@
 //! Resolves one require as Ruby would, and adds what it finds.
 
 use anyhow::Result;
-use ruvy_core::kit::{PROJECT_ROOT, guest_path};
+use ruvy_core::kit::{Owner, PROJECT_ROOT, guest_path};
 
-use super::{Need, OLD_PARSER, Owner, Search, pattern};
-use crate::assets::{LIBRARY_ROOT, SITE_DIRECTORY};
+use super::pattern;
+use super::state::{Need, Search};
+use crate::assets::{SITE_DIRECTORY, STANDARD_DIRECTORY};
+use crate::extensions::OLD_PARSER;
 use crate::scan::FactKind;
 
 /// Requires in the standard library that never run on this engine, and would cost megabytes.
-const NEVER_REQUIRED: [(&str, &str); 2] =
-    [("/securerandom.rb", "openssl"), ("/4.0.0/pp.rb", OLD_PARSER)];
+const NEVER_REQUIRED: [(&str, &str); 2] = [("/securerandom.rb", "openssl"), ("/pp.rb", OLD_PARSER)];
 
 /// Features that are part of the core, and need no file.
 const PROVIDED: [&str; 7] =
@@ -19,7 +20,9 @@ impl Search<'_> {
     /// Returns whether the need is met.
     pub(super) fn resolve(&mut self, need: &Need) -> Result<bool> {
         let (name, from) = (need.fact.text.as_str(), need.from.as_str());
-        if NEVER_REQUIRED.iter().any(|(file, feature)| from.ends_with(file) && name == *feature) {
+        if NEVER_REQUIRED.iter().any(|(file, feature)| {
+            from.strip_prefix(STANDARD_DIRECTORY) == Some(file) && name == *feature
+        }) {
             return Ok(true);
         }
         if name.starts_with('/') {
@@ -37,11 +40,11 @@ impl Search<'_> {
         if PROVIDED.contains(&name) || self.keep_extension(name.trim_end_matches(".so"), need)? {
             return Ok(true);
         }
-        let (owner, project) = (self.owner(from), &mut self.tree.project);
+        let (owner, project) = (self.tree.owner(from), &mut self.tree.project);
         let activated = match owner {
-            Owner::Library => false,
-            Owner::Gem(index) if need.fact.optional => {
-                self.reach.bundle.activate(name, Some(index), project)?
+            Owner::Standard | Owner::Ruvy => false,
+            Owner::Package(gem) if need.fact.optional => {
+                self.reach.bundle.activate(name, Some(&gem), project)?
             }
             _ => self.reach.bundle.activate(name, None, project)?,
         };
@@ -57,8 +60,8 @@ impl Search<'_> {
     }
 
     /// Adds all of a gem's code, for a gem whose requires cannot be followed.
-    pub(super) fn add_whole_gem(&mut self, index: usize) -> Result<()> {
-        let gem = &mut self.reach.bundle.gems[index];
+    pub(super) fn add_whole_gem(&mut self, name: &str) -> Result<()> {
+        let Some(gem) = self.reach.bundle.gem_mut(name) else { return Ok(()) };
         if !std::mem::replace(&mut gem.whole, true) {
             for directory in gem.load_paths.clone() {
                 self.tree
@@ -88,14 +91,14 @@ impl Search<'_> {
             return vec![PROJECT_ROOT.into()];
         }
         let (bundled, installed): (Vec<_>, Vec<_>) =
-            self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled());
+            self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled);
         let load_paths = |gems: Vec<&'_ crate::gems::Gem>| {
             gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect()
         };
         let standard = vec![
             SITE_DIRECTORY.into(),
-            format!("{LIBRARY_ROOT}/4.0.0"),
-            format!("{LIBRARY_ROOT}/4.0.0/wasm32-wasi"),
+            STANDARD_DIRECTORY.into(),
+            format!("{STANDARD_DIRECTORY}/wasm32-wasi"),
         ];
         // `load` also tries the current directory.
         let current =
@@ -106,9 +109,9 @@ impl Search<'_> {
 
     fn resolve_pattern(&mut self, need: &Need) -> Result<bool> {
         let name = need.fact.text.as_str();
-        let owner = self.owner(&need.from);
-        if let Owner::Gem(index) = owner {
-            self.add_whole_gem(index)?;
+        let owner = self.tree.owner(&need.from);
+        if let Owner::Package(gem) = &owner {
+            self.add_whole_gem(gem)?;
         }
         // A name of which nothing is known, even beside the entry, could mean any file.
         let unknown =
@@ -122,7 +125,7 @@ impl Search<'_> {
             let with_extension = format!("{pattern}.rb");
             for path in self.tree.list(pattern::base(&pattern).unwrap_or(&directory))? {
                 // What a library might be asked to load is no reason to embed the user's other files.
-                let is_open = owner == Owner::Project || self.owner(&path) != Owner::Project;
+                let is_open = owner == Owner::Project || self.tree.owner(&path) != Owner::Project;
                 if is_open
                     && path.ends_with(".rb")
                     && (pattern::matches(&pattern, &path)
@@ -151,8 +154,10 @@ impl Search<'_> {
             return Ok(false);
         }
         if !self.reach.extensions.contains_key(name) {
-            let file =
-                need.from.rsplit_once("/4.0.0/").map_or(need.from.as_str(), |(_, file)| file);
+            let file = need
+                .from
+                .rsplit_once(concat!("/", env!("RUBY_API_VERSION"), "/"))
+                .map_or(need.from.as_str(), |(_, file)| file);
             let file =
                 file.strip_prefix(PROJECT_ROOT).map_or(file, |file| file.trim_start_matches('/'));
             let reason = match need.fact.line {
@@ -163,10 +168,8 @@ impl Search<'_> {
                 ),
             };
             self.reach.extensions.insert(name.into(), reason);
-            for feature in extension
-                .map_or(Ok(Vec::new()), |extension| extension.may_require(self.context.module))?
-            {
-                self.need(feature, &format!("{LIBRARY_ROOT}/4.0.0/{name}.so"), 0);
+            for feature in extension.iter().flat_map(|extension| &extension.may_require) {
+                self.need(feature, &format!("{STANDARD_DIRECTORY}/{name}.so"), 0);
             }
         }
         Ok(true)

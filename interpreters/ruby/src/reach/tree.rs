@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use ruvy_core::kit::{FileSet, Project, Source, guest_path, read_source, walk};
+use anyhow::{Result, bail};
+use ruvy_core::kit::{FileSet, Owner, Project, Source, guest_path, read_source, walk};
 
 use crate::assets;
 
@@ -37,7 +37,20 @@ impl Tree {
             // An absolute path in the code means the run-time host's file, not this machine's.
             && guest != "/"
         {
-            self.project.mount_at(Source { host: host.join(rest), guest: directory.into() });
+            self.project.mount_at(Source {
+                host: host.join(rest),
+                guest: directory.into(),
+                owner: self.owner(from),
+            });
+        }
+    }
+
+    /// What is in no file, such as an extension, counts as the standard library's.
+    pub fn owner(&self, path: &str) -> Owner {
+        match (assets::library_file(path), self.project.source(path)) {
+            (Some((_, owner)), _) | (_, Some(Source { owner, .. })) => owner,
+            _ if self.included.contains_key(path) || !path.starts_with('/') => Owner::Project,
+            _ => Owner::Standard,
         }
     }
 
@@ -51,14 +64,20 @@ impl Tree {
         let Some(host) = self.project.host_path(directory).filter(|host| host.is_dir()) else {
             return Ok(assets::library_files(directory).map(str::to_owned).collect());
         };
-        let files = walk(&Source { host, guest: directory.into() }, &|_| true)?;
+        let files =
+            walk(&Source { host, guest: directory.into(), owner: self.owner(directory) }, &|_| {
+                true
+            })?;
         Ok(files.into_iter().map(|file| file.guest).collect())
     }
 
     pub fn embed(&self, path: &str, files: &mut FileSet) -> Result<()> {
         match (assets::library_file(path), self.host_path(path)) {
-            (None, Some(host)) => files.add_source(&Source { host, guest: path.into() }),
-            (contents, _) => files.add(path, contents.unwrap_or_default()),
+            (None, Some(host)) => {
+                files.add_source(&Source { host, guest: path.into(), owner: self.owner(path) })
+            }
+            (Some((contents, owner)), _) => files.add(path, contents, owner),
+            (None, None) => bail!("there is no file {path}"),
         }
     }
 

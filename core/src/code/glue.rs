@@ -1,0 +1,258 @@
+//! Links glue, written in WAT, into an engine.
+//!
+//! Glue is a module that shares the engine's memory and table. Every name and signature is checked:
+//!
+//! | In the glue | Meaning |
+//! |---|---|
+//! | `{name}`, `{name + name}` | A value from the engine's [`Names`](super::names::Names) |
+//! | `{"text"}` | The address of that C string, which goes in the memory map's `at.texts` |
+//! | `{&f}` | A C function pointer to `f` |
+//! | `(import "engine" "f" (func …))` or `(global …)` | The engine's `f`, or that of earlier glue |
+//! | `(import "original" "f" (func …))` | `f` as it was before this glue replaced it |
+//! | Any other function import | An import of the result |
+//! | `(export "replace f")` | This function's code becomes that of the engine's `f` |
+//! | Any other export | An export of the result |
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use walrus::ir::{self, Instr};
+use walrus::{
+    ConstExpr, DataKind, ExportItem, FunctionId, GlobalId, GlobalKind, ImportKind, LocalId, TypeId,
+};
+
+use super::body::Blocks;
+use super::module::Module;
+
+/// One piece of glue on its way into an engine, with what each of its ids stands for there.
+struct Link<'a> {
+    glue: &'a walrus::Module,
+    module: &'a mut Module,
+    functions: HashMap<FunctionId, FunctionId>,
+    globals: HashMap<GlobalId, GlobalId>,
+    locals: HashMap<LocalId, LocalId>,
+}
+
+impl Module {
+    /// Links glue. `name` appears in errors.
+    pub fn link(&mut self, name: &str, text: &str) -> Result<()> {
+        let mut link = || {
+            let mut pointers = Vec::new();
+            let text = self.fill_in(text, &mut pointers)?;
+            let glue = walrus::Module::from_buffer(&wat::parse_str(text)?)?;
+            let (functions, globals, locals) = Default::default();
+            Link { glue: &glue, module: self, functions, globals, locals }.run()?;
+            pointers.into_iter().try_for_each(|name| self.id(name).map(|id| _ = self.add_slot(id)))
+        };
+        link().with_context(|| format!("{name} does not fit the engine"))
+    }
+
+    /// Puts values in place of braces. Each of `pointers` is to get the next slot of the table.
+    fn fill_in<'a>(&mut self, text: &'a str, pointers: &mut Vec<&'a str>) -> Result<String> {
+        let mut out = String::new();
+        for line in text.lines() {
+            let mut rest = line.split_once(";;").map_or(line, |(code, _)| code);
+            while let Some((before, after)) = rest.split_once('{') {
+                let name;
+                (name, rest) = after.split_once('}').context("a brace is not closed")?;
+                let value = if let Some(function) = name.strip_prefix('&') {
+                    let known = pointers.iter().position(|other| *other == function);
+                    let position = known.unwrap_or(pointers.len());
+                    pointers.extend(known.is_none().then_some(function));
+                    (self.table.len() + position).to_string()
+                } else if name.starts_with('"') {
+                    self.add_text(name.trim_matches('"'))?.to_string()
+                } else if name.contains('+') {
+                    self.names.number(name)?.to_string()
+                } else {
+                    self.names.text(name)?.into()
+                };
+                out.extend([before, &value]);
+            }
+            out.extend([rest, "\n"]);
+        }
+        Ok(out)
+    }
+
+    fn add_text(&mut self, text: &str) -> Result<usize> {
+        let start = self.names.number("at.texts")? as usize;
+        let texts = &mut self.image[start..][..self.names.number("at.texts.sizeof")? as usize];
+        let bytes = [text.as_bytes(), &[0]].concat();
+        let known = texts.windows(bytes.len()).position(|window| window == bytes);
+        let at = known.or(texts.iter().rposition(|byte| *byte != 0).map(|last| last + 2));
+        let place = texts.get_mut(at.unwrap_or(0)..at.unwrap_or(0) + bytes.len());
+        place.context("the memory map's `texts` is full")?.copy_from_slice(&bytes);
+        Ok(start + at.unwrap_or(0))
+    }
+}
+
+impl Link<'_> {
+    fn run(mut self) -> Result<()> {
+        let glue = self.glue;
+        glue.imports.iter().try_for_each(|import| self.resolve(import))?;
+        for global in glue.globals.iter().filter(|global| global.mutable) {
+            if let GlobalKind::Local(value) = &global.kind {
+                let globals = &mut self.module.wasm.globals;
+                let id = globals.add_local(global.ty, true, false, value.clone());
+                globals.get_mut(id).name.clone_from(&global.name);
+                self.globals.insert(global.id(), id);
+            }
+        }
+        for (id, _) in glue.funcs.iter_local() {
+            self.declare(glue.funcs.get(id))?;
+        }
+        for (id, body) in glue.funcs.iter_local() {
+            let mut blocks = Blocks::of(body);
+            blocks.instructions_mut().for_each(|instruction| self.translate(instruction));
+            let parameters = body.args.iter().map(|local| self.local(*local)).collect();
+            self.module.adopt(self.functions[&id], parameters, blocks);
+        }
+        Ok(())
+    }
+
+    fn resolve(&mut self, import: &walrus::Import) -> Result<()> {
+        let name = &import.name;
+        match (import.module.as_str(), &import.kind) {
+            (_, ImportKind::Memory(_) | ImportKind::Table(_)) => {}
+            (from, ImportKind::Function(function)) => {
+                let ty = self.ty(self.glue.funcs.get(*function).ty());
+                let id = match from {
+                    "engine" => self.module.id(name)?,
+                    "original" => {
+                        self.module.duplicate(self.module.id(name)?, &format!("{from}.{name}"))?
+                    }
+                    _ => self.module.import(from, name, ty)?,
+                };
+                self.bind(*function, id)?;
+            }
+            ("engine", ImportKind::Global(global)) => {
+                let id = self.module.global(name)?;
+                let same = self.module.wasm.globals.get(id).ty == self.glue.globals.get(*global).ty;
+                ensure!(same, "the global `{name}` has another type");
+                self.globals.insert(*global, id);
+            }
+            (from, _) => bail!("cannot import `{name}` from `{from}`"),
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, function: &walrus::Function) -> Result<()> {
+        let is_own = |item| matches!(item, ExportItem::Function(id) if id == function.id());
+        let export = self.glue.exports.iter().find(|export| is_own(export.item));
+        if let Some(name) = export.and_then(|export| export.name.strip_prefix("replace ")) {
+            return self.bind(function.id(), self.module.id(name)?);
+        }
+        let name = function.name.as_ref().context("a new function has no name")?;
+        let ty = self.ty(function.ty());
+        let id = self.module.declare(name, ty)?;
+        export.inspect(|export| _ = self.module.wasm.exports.add(&export.name, id));
+        self.bind(function.id(), id)
+    }
+
+    fn bind(&mut self, function: FunctionId, id: FunctionId) -> Result<()> {
+        let expected = self.glue.types.params_results(self.glue.funcs.get(function).ty());
+        let found = self.module.wasm.types.params_results(self.module.ty(id));
+        ensure!(found == expected, "`{}` is {found:?}, not {expected:?}", self.module.name(id));
+        self.functions.insert(function, id);
+        Ok(())
+    }
+
+    fn translate(&mut self, instruction: &mut Instr) {
+        let own_memory = self.module.memory_id;
+        match instruction {
+            Instr::Call(call) => call.func = self.functions[&call.func],
+            Instr::CallIndirect(call) => {
+                (call.ty, call.table) = (self.ty(call.ty), self.module.table_id)
+            }
+            Instr::LocalGet(ir::LocalGet { local })
+            | Instr::LocalSet(ir::LocalSet { local })
+            | Instr::LocalTee(ir::LocalTee { local }) => *local = self.local(*local),
+            Instr::GlobalGet(ir::GlobalGet { global })
+            | Instr::GlobalSet(ir::GlobalSet { global }) => {
+                match (self.globals.get(global), &self.glue.globals.get(*global).kind) {
+                    (Some(id), _) => *global = *id,
+                    (None, GlobalKind::Local(ConstExpr::Value(value))) => {
+                        *instruction = ir::Const { value: *value }.into()
+                    }
+                    _ => unreachable!("a global is a variable, or else a plain constant"),
+                }
+            }
+            Instr::Load(ir::Load { memory, .. })
+            | Instr::Store(ir::Store { memory, .. })
+            | Instr::MemorySize(ir::MemorySize { memory })
+            | Instr::MemoryGrow(ir::MemoryGrow { memory })
+            | Instr::MemoryFill(ir::MemoryFill { memory }) => *memory = own_memory,
+            Instr::MemoryCopy(copy) => (copy.src, copy.dst) = (own_memory, own_memory),
+            // The one passive segment is the archive, which each build writes.
+            Instr::MemoryInit(init) => {
+                let data = &mut self.module.wasm.data;
+                let known = data.iter().next().map(|archive| archive.id());
+                init.data = known.unwrap_or_else(|| data.add(DataKind::Passive, Vec::new()));
+                init.memory = own_memory;
+            }
+            _ => {}
+        }
+    }
+
+    fn ty(&mut self, ty: TypeId) -> TypeId {
+        let (parameters, results) = self.glue.types.params_results(ty);
+        self.module.wasm.types.add(parameters, results)
+    }
+
+    fn local(&mut self, local: LocalId) -> LocalId {
+        let (ty, locals) = (self.glue.locals.get(local).ty(), &mut self.module.wasm.locals);
+        *self.locals.entry(local).or_insert_with(|| locals.add(ty))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::names::Names;
+    use super::*;
+
+    fn engine() -> Module {
+        let text = r#"(module (memory 1) (table 1 funcref)
+            (func (export "double") (param i32) (result i32) (i32.add (local.get 0) (local.get 0)))
+            (func (export "unused"))
+            (func (export "run") (result i32) (call 0 (i32.const 4))))"#;
+        let mut names = Names::default();
+        names.lay_out("at", 100, &[("texts", 4)]);
+        Module::parse(&wat::parse_str(text).unwrap(), names, |_| None).unwrap()
+    }
+
+    #[test]
+    fn a_replacement_can_use_the_original_and_named_values() {
+        let mut module = engine();
+        let text = r#"(module
+            (import "engine" "memory" (memory 1))
+            (import "engine" "table" (table 0 funcref))
+            (import "original" "double" (func $double (param i32) (result i32)))
+            (func (export "replace double") (param i32) (result i32)
+              (i32.add (call $double (local.get 0)) (i32.const {at.texts + wasi.EACCES})))
+            (func $main (export "main") (result i32)
+              (i32.add (call_indirect (result i32) (i32.const {&run})) (i32.load8_u (i32.const {"A"})))))"#;
+        module.link("test", text).unwrap();
+        module.collect_garbage();
+        assert!(module.id("unused").is_err());
+
+        let mut store = wasmtime::Store::<()>::default();
+        let compiled = wasmtime::Module::new(store.engine(), module.emit(true)).unwrap();
+        let instance = wasmtime::Instance::new(&mut store, &compiled, &[]).unwrap();
+        let main = instance.get_typed_func::<(), i32>(&mut store, "main").unwrap();
+        assert_eq!(main.call(&mut store, ()).unwrap(), 8 + 102 + 65);
+    }
+
+    #[test]
+    fn a_mismatch_fails() {
+        for (text, cause) in [
+            (r#"(module (func (export "replace triple")))"#, "no function `triple`"),
+            (r#"(module (func (export "replace double")))"#, "`double` is"),
+            (r#"(module (import "engine" "double" (func)))"#, "`double` is"),
+            (r#"(module (global i32 (i32.const {n})))"#, "nothing is named `n`"),
+            (r#"(module (global i32 (i32.const {"long"})))"#, "`texts` is full"),
+        ] {
+            let error = engine().link("test", text).unwrap_err();
+            assert!(format!("{error:#}").contains(cause), "{error:#}");
+        }
+    }
+}

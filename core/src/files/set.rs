@@ -1,0 +1,105 @@
+//! The read-only files inside a module.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::source::{self, Owner, Source, check_limits};
+
+/// Files to embed, by their paths in the module.
+#[derive(Clone, Default)]
+pub struct FileSet {
+    pub(super) files: BTreeMap<String, File>,
+    bytes: u64,
+}
+
+#[derive(Clone)]
+pub(super) struct File {
+    pub contents: Arc<[u8]>,
+    owner: Owner,
+    host: Option<PathBuf>,
+    /// The file is still listed, with its size, but the module does not hold its contents.
+    pub hollow: bool,
+}
+
+impl FileSet {
+    /// Adds a file with the given contents, or replaces its contents.
+    pub fn add(&mut self, guest: &str, contents: &[u8], owner: Owner) -> Result<()> {
+        let host = self.files.get(guest).and_then(|file| file.host.clone());
+        self.insert(guest, File { contents: contents.into(), owner, host, hollow: false })
+    }
+
+    /// Adds a file from this machine, unless its path is taken.
+    pub fn add_source(&mut self, source: &Source) -> Result<()> {
+        if self.files.contains_key(&source.guest) {
+            return Ok(());
+        }
+        let contents = source::read(&source.host)?.into();
+        self.insert(
+            &source.guest,
+            File {
+                contents,
+                owner: source.owner.clone(),
+                host: Some(source.host.clone()),
+                hollow: false,
+            },
+        )
+        .with_context(|| format!("cannot embed {}", source.host.display()))
+    }
+
+    /// A file's contents.
+    pub fn get(&self, guest: &str) -> Option<&[u8]> {
+        self.files.get(guest).map(|file| &*file.contents)
+    }
+
+    /// Whose a file is.
+    pub fn owner(&self, guest: &str) -> Option<&Owner> {
+        self.files.get(guest).map(|file| &file.owner)
+    }
+
+    /// Leaves a file's contents out of the module. It stays in its directory, and reading it fails.
+    pub fn hollow(&mut self, guest: &str) {
+        if let Some(file) = self.files.get_mut(guest) {
+            file.hollow = true;
+        }
+    }
+
+    /// Takes a file out.
+    pub fn remove(&mut self, guest: &str) {
+        self.bytes -= self.files.remove(guest).map_or(0, |file| file.contents.len() as u64);
+    }
+
+    /// The paths and contents of the files that are not hollow.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        let whole = self.files.iter().filter(|(_, file)| !file.hollow);
+        whole.map(|(path, file)| (path.as_str(), &*file.contents))
+    }
+
+    pub(crate) fn host_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.files.values().filter_map(|file| file.host.clone())
+    }
+
+    fn insert(&mut self, guest: &str, file: File) -> Result<()> {
+        self.bytes += file.contents.len() as u64;
+        if let Some(replaced) = self.files.insert(guest.into(), file) {
+            self.bytes -= replaced.contents.len() as u64;
+        }
+        check_limits(self.files.len(), self.bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_file_count_is_limited() {
+        let mut files = FileSet::default();
+        (0..source::MAX_FILES)
+            .for_each(|n| files.add(&format!("/{n}"), b"", Owner::Project).unwrap());
+        let error = files.add("/one-more", b"", Owner::Project).unwrap_err();
+        assert_eq!(error.to_string(), "over the limit of 50000 embedded files");
+    }
+}

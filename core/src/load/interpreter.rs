@@ -1,0 +1,57 @@
+//! What the pipeline asks of a language.
+
+use anyhow::Result;
+
+use super::context::Context;
+use crate::base::language::Language;
+use crate::base::manifest::Extension;
+use crate::base::options::BuildOptions;
+use crate::code::dead_data::DeadData;
+use crate::code::module::Module;
+use crate::files::set::FileSet;
+use crate::instance::sandbox::Sandbox;
+
+/// An engine that Ruvy can build with. `docs/adding-an-interpreter.md` describes the hidden methods.
+pub trait Interpreter: Sync {
+    /// Facts about the language.
+    fn language(&self) -> &'static Language;
+
+    /// Refuses, by the name of its flag, an option that means nothing in this language.
+    fn check(&self, options: &BuildOptions) -> Result<()>;
+
+    /// Changes whenever `adapt`, `survey` or `prune` might, because their results are cached.
+    #[doc(hidden)]
+    fn fingerprint(&self) -> &'static str;
+
+    /// The engine, patched and joined to its glue. It is the same for every program.
+    #[doc(hidden)]
+    fn adapt(&self) -> Result<Module>;
+
+    /// What `load` needs to know of the adapted engine's code.
+    #[doc(hidden)]
+    fn survey(&self, _: &Module) -> Result<serde_json::Value> {
+        Ok(serde_json::Value::Null)
+    }
+
+    /// Drops the named parts of the adapted engine.
+    #[doc(hidden)]
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
+
+    /// Finds the program's files, boots the engine and loads the program into it.
+    #[doc(hidden)]
+    fn load(&self, context: &Context) -> Result<Loaded>;
+}
+
+/// A program, loaded and ready for its snapshot.
+pub struct Loaded {
+    /// The instance that holds the program, and the files to embed.
+    pub sandbox: Sandbox,
+    /// Drops the files that the module has no use for.
+    pub trim_files: Box<TrimFiles>,
+    /// The parts of the engine that the program has no use for.
+    pub cuts: Vec<String>,
+    /// The optional parts that stay.
+    pub extensions: Vec<Extension>,
+}
+
+type TrimFiles = dyn FnOnce(&mut FileSet) -> Result<()>;

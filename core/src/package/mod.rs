@@ -1,0 +1,6 @@
+//! Joins code and state into a file. Each format has a file of its own.
+
+pub mod component;
+pub mod exports;
+pub mod module;
+pub mod output;

@@ -1,0 +1,40 @@
+//! Where everything is in the engine's memory.
+
+use anyhow::{Result, ensure};
+use ruvy_core::kit::Names;
+
+/// Memory begins with the stack, and the engine's static data follows it.
+pub const STATIC_DATA: u32 = 1 << 20;
+
+/// What the glue keeps lies between the two.
+pub const STACK_TOP: u32 = STATIC_DATA - 384;
+
+/// Scratch at the foot of the stack, which no snapshot keeps.
+const FOOT: [(&str, u32); 1] = [("archive", 16)];
+
+/// What the engine may use of the stack. The rest is for throwing the error, and for the scratch.
+const STACK_LIMIT: u32 = STATIC_DATA - (64 << 10);
+
+/// A promise that is made beforehand.
+const SPARE: [(&str, u32); 3] = [("promise", 8), ("resolve", 8), ("reject", 8)];
+
+/// The numbered kinds must be defined already.
+pub fn define(names: &mut Names) -> Result<()> {
+    names.lay_out("at", 512, &FOOT);
+    let spare = names.lay_out("spare", 0, &SPARE);
+    let above_stack = [
+        // These two are a WASI iovec.
+        ("vector", 4),
+        ("length", 4),
+        ("count", 8),
+        ("hook_arguments", 3 * 8),
+        // The values given to `bind`.
+        ("hooks", names.number("hook.sizeof")? * 8),
+        ("spare_promises", 2 * spare),
+        ("texts", 64),
+    ];
+    ensure!(names.lay_out("at", STACK_TOP, &above_stack) <= STATIC_DATA, "the glue overlaps data");
+    names.define("at.stack_top", STACK_TOP);
+    names.define("stack_limit", STACK_LIMIT);
+    Ok(())
+}

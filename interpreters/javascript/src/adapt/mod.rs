@@ -1,0 +1,95 @@
+//! Turns quickjs.wasm, a library for JavaScript hosts, into an engine for WASI programs.
+
+pub mod kinds;
+pub mod memory_map;
+mod offsets;
+
+use anyhow::{Context, Result, ensure};
+use memory_map::{STACK_TOP, STATIC_DATA};
+use ruvy_core::kit::{CallGraph, Module, Names, constant};
+use walrus::FunctionId;
+use walrus::ir::{self, BinaryOp, Instr, LoadKind};
+
+/// Of wasmtime's 512 KiB of stack, JavaScript may take this much. The rest is for throwing the error.
+const ROOM: u32 = 480 << 10;
+
+/// The most stack between two functions that count. Less is more exact, and makes more code.
+const MOST_UNCOUNTED: u32 = 384;
+
+/// How many times the engine reads its stack's limit.
+const STACK_CHECKS: usize = 22;
+
+/// Every number that the glue and the preludes have a name for.
+pub fn names() -> Result<Names> {
+    let mut names = Names::default();
+    offsets::define(&mut names);
+    kinds::define(&mut names);
+    memory_map::define(&mut names)?;
+    names.define("most_room", ROOM);
+    Ok(names)
+}
+
+pub fn adapt() -> Result<Module> {
+    let engine = zstd::decode_all(&include_bytes!(concat!(env!("OUT_DIR"), "/engine.zst"))[..])?;
+    let mut module = Module::parse(&engine, names()?, |_| None)?;
+    let engine_functions = module.functions();
+    module.name_global(0, "stack_pointer")?;
+    module.lower_stack(STATIC_DATA, STACK_TOP)?;
+    offsets::check(&module)?;
+
+    module.link("natives.wat", include_str!("natives.wat"))?;
+    let process = include_str!("process.wat").replace("{natives}", &kinds::native_definitions());
+    module.link("process.wat", &process)?;
+    count_host_stack(&mut module, &engine_functions)?;
+    Ok(module)
+}
+
+/// QuickJS checks only the linear stack, and the host's runs out first, which is a trap. So the
+/// functions that can recurse count their frames, and the check fails once they have used the room.
+fn count_host_stack(module: &mut Module, engine_functions: &[FunctionId]) -> Result<()> {
+    let room = module.global("room")?;
+    // JS_Call does nothing but call the interpreter's loop.
+    let main_loop =
+        module.callees(module.id("JS_Call")?).next().context("JS_Call calls nothing")?;
+    let graph = CallGraph::new(module);
+    let is_code = |id| module.body(id).is_some();
+    // With all that it calls counting for itself, the loop is charged for its own frame alone.
+    let exact: Vec<_> =
+        graph.possible_callees(main_loop).chain([main_loop]).filter(|id| is_code(*id)).collect();
+    let cut = graph.cut_cycles(&exact, is_code)?;
+    let charges =
+        graph.charges(cut, MOST_UNCOUNTED, is_code, |id| module.frame_size(id, id == main_loop));
+
+    let (limit, mut checks) = (module.names.number("runtime.stack_limit")?, 0);
+    let offset = |instruction: &Instr| match instruction {
+        Instr::Load(ir::Load { kind: LoadKind::I32 { .. }, arg, .. }) => Some(arg.offset as u32),
+        _ => None,
+    };
+    for id in engine_functions {
+        if !module.numbers(*id).any(|number| number == limit) {
+            continue;
+        }
+        module.rewrite(*id, |rest, code| {
+            // The offset is either part of the load, or added just before it.
+            let length = match rest {
+                [load, ..] if offset(load) == Some(limit) => 1,
+                [added, Instr::Binop(ir::Binop { op: BinaryOp::I32Add }), load, ..]
+                    if constant(added) == Some(limit) && offset(load) == Some(0) =>
+                {
+                    3
+                }
+                _ => return 0,
+            };
+            rest[..length].iter().for_each(|kept| _ = code.instr(kept.clone()));
+            code.global_get(room).i32_const(31).binop(BinaryOp::I32ShrS).binop(BinaryOp::I32Or);
+            checks += 1;
+            length
+        });
+    }
+    ensure!(
+        checks == STACK_CHECKS,
+        "the engine checks its stack in {checks} places, not {STACK_CHECKS}"
+    );
+    charges.into_iter().for_each(|(id, charge)| module.count_frame(id, room, charge, |_, _| ()));
+    Ok(())
+}

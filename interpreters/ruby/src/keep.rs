@@ -1,0 +1,64 @@
+//! Decides what stays in a module: whatever the program loaded or can reach.
+
+use std::collections::HashSet;
+
+use ruvy_core::kit::{FileSet, Loaded, Sandbox};
+use ruvy_core::{BuildOptions, Stdlib};
+
+use crate::extensions::{Extension, OLD_PARSER};
+use crate::plan::BOOT_DIRECTORY;
+use crate::prune;
+use crate::reach::Reach;
+
+/// The converters that `--unicode-only` keeps.
+const UNICODE_CONVERTERS: [&str; 4] = ["escape", "utf_16_32", "cesu_8", "utf8_mac"];
+
+/// `loaded` are the features that the sandbox has loaded.
+pub fn decide(
+    options: &BuildOptions,
+    all: &[Extension],
+    reach: Reach,
+    mut loaded: HashSet<String>,
+    sandbox: Sandbox,
+) -> Loaded {
+    let prunes = options.prune && options.snapshot;
+    let (mut kept, mut cuts) = (reach.extensions, vec![prune::BOOT.to_owned()]);
+    for extension in all {
+        let name = extension.name.clone();
+        let is_legacy =
+            name.strip_prefix("enc/trans/").is_some_and(|name| !UNICODE_CONVERTERS.contains(&name));
+        if !prunes {
+            kept.entry(name).or_insert("no pruning".into());
+        } else if loaded.contains(&format!("{name}.so")) {
+            kept.entry(name).or_insert("loaded at build time".into());
+        } else if options.unicode_only && is_legacy
+            || !extension.is_encoding() && !kept.contains_key(&name)
+        {
+            cuts.push(name);
+        }
+    }
+    cuts.extend((!kept.contains_key(OLD_PARSER)).then(|| OLD_PARSER.into()));
+    cuts.retain(|_| prunes);
+    kept.retain(|name, _| !name.starts_with("enc/"));
+    if !(prunes && options.unicode_only) {
+        kept.insert("legacy encodings".into(), "default; --unicode-only drops them".into());
+    }
+
+    // Source that is loaded will not be read again.
+    let entry = reach.project.entry;
+    loaded.insert(entry.guest.clone());
+    loaded.retain(|path| options.stdlib != Stdlib::All && !reach.read_again.contains(path));
+    let boot_files =
+        ruvy_preludes::RUBY_BOOT.iter().map(|(name, _)| *name).chain(["plan", "arguments"]);
+    loaded.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
+    loaded.retain(|_| prunes);
+    let written = reach.files.get(&entry.guest).unwrap_or_default().to_vec();
+    let trim_files = Box::new(move |files: &mut FileSet| {
+        files.add(&entry.guest, &written, entry.owner)?;
+        loaded.iter().for_each(|path| files.hollow(path));
+        Ok(())
+    });
+    let extensions =
+        kept.iter().map(|(name, reason)| ruvy_core::Extension::new(name, reason)).collect();
+    Loaded { sandbox, trim_files, cuts, extensions }
+}

@@ -1,0 +1,86 @@
+//! What the search for a program's files has found so far.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::ops::Range;
+
+use anyhow::Result;
+use ruvy_core::Stdlib;
+use ruvy_core::kit::{Context, FileSet, Owner, Project};
+
+use super::tree::Tree;
+use crate::assets;
+use crate::extensions::Extension;
+use crate::gems::Bundle;
+use crate::scan::{Fact, FactKind, Scanner};
+
+/// What a program can reach.
+pub struct Reach {
+    pub project: Project,
+    pub files: FileSet,
+    pub bundle: Bundle,
+    /// The extensions, each with the require that reached it.
+    pub extensions: BTreeMap<String, String>,
+    /// The directories of `-I`.
+    pub library_dirs: Vec<String>,
+    /// The statements at the head of the entry that only load code, with their lines.
+    pub leading: Vec<(Range<usize>, u32)>,
+    /// The top-level methods that the project's files define.
+    pub methods: BTreeSet<String>,
+    /// Source that must stay in the module even once it is loaded.
+    pub read_again: HashSet<String>,
+}
+
+/// A require, with the file that it is in.
+pub struct Need {
+    pub fact: Fact,
+    pub from: String,
+}
+
+pub struct Search<'a> {
+    pub context: &'a Context<'a>,
+    pub scanner: Scanner<'a>,
+    pub tree: Tree,
+    pub known_extensions: &'a [Extension],
+    pub reach: Reach,
+    /// Directories that the code itself adds to the load path.
+    pub added_dirs: Vec<String>,
+    pub code: HashSet<String>,
+    pub unscanned: VecDeque<String>,
+    pub needs: Vec<Need>,
+    pub project_reads_files: bool,
+}
+
+impl Search<'_> {
+    pub fn add_code(&mut self, path: &str) -> Result<()> {
+        if !self.code.insert(path.into()) {
+            return Ok(());
+        }
+        self.tree.embed(path, &mut self.reach.files)?;
+        match self.tree.owner(path) {
+            Owner::Project => self.tree.check_encoding(path)?,
+            Owner::Package(name) => self.add_gem_data(&name)?,
+            Owner::Standard | Owner::Ruvy => {}
+        }
+        // With all of the library embedded, nothing that it requires is left to find.
+        if self.context.options.stdlib != Stdlib::All || assets::library_file(path).is_none() {
+            self.unscanned.push_back(path.into());
+        }
+        Ok(())
+    }
+
+    fn add_gem_data(&mut self, name: &str) -> Result<()> {
+        let Some(gem) = self.reach.bundle.gem_mut(name) else { return Ok(()) };
+        if !std::mem::replace(&mut gem.reached, true) {
+            for path in self.tree.list(&gem.root)?.iter().filter(|path| gem.is_data(path)) {
+                self.tree.embed(path, &mut self.reach.files)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn need(&mut self, feature: &str, from: &str, line: u32) {
+        let fact =
+            Fact { kind: FactKind::Require, text: feature.into(), line, optional: line != 0 };
+        self.needs.push(Need { fact, from: from.into() });
+    }
+}
