@@ -6,26 +6,37 @@ use std::time::Duration;
 
 use crate::timing::shown;
 
-const CONTENDERS: [(&str, &str); 3] =
-    [("Ruvy", "#cc342d"), ("Ruvy, no snapshot", "#e0a09c"), ("ruby.wasm", "#8a8f98")];
+/// A program, and each contender's time.
+pub type Row = (&'static str, Vec<(&'static str, Duration)>);
+
+/// The name in the table, the name in the chart, and the colour.
+const CONTENDERS: [(&str, &str, &str); 4] = [
+    ("warmed", "Ruvy, warmed up", "#cc342d"),
+    ("plain", "Ruvy", "#e0a09c"),
+    ("native", "ruby, as a process", "#5b8db8"),
+    ("stock", "ruby.wasm", "#8a8f98"),
+];
 const LEFT: f64 = 80.0;
 const TOP: usize = 62;
-const BAR: usize = 15;
-const ROW: usize = 3 * BAR + 14;
+const BAR: usize = 13;
+const ROW: usize = CONTENDERS.len() * BAR + 12;
 
 /// The axis is logarithmic, from 0.1 ms.
 fn x(seconds: f64) -> f64 {
-    LEFT + (seconds / 1e-4).log10().max(0.01) * 130.0
+    LEFT + (seconds / 1e-4).log10().max(0.01) * 125.0
 }
 
-pub fn draw<'a>(programs: impl ExactSizeIterator<Item = (&'a str, Vec<Duration>)>) {
+pub fn draw(all: &[Row]) {
+    let is_shown =
+        |(name, times): &&Row| *name == "hello" || times.iter().any(|(name, _)| *name == "warmed");
+    let programs: Vec<_> = all.iter().filter(is_shown).collect();
     let bottom = TOP + ROW * programs.len();
     let mut svg = vec![
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 {}" font-family="sans-serif" font-size="12">"#, bottom + 26),
         r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
         r#"<text x="12" y="22" font-size="15" font-weight="bold">Time to instantiate and run a Ruby program (log scale)</text>"#.into(),
     ];
-    for (index, (name, colour)) in CONTENDERS.iter().enumerate() {
+    for (index, (_, name, colour)) in CONTENDERS.iter().enumerate() {
         let left = 80 + 150 * index;
         svg.push(format!(r#"<rect x="{left}" y="34" width="12" height="12" fill="{colour}"/><text x="{}" y="44">{name}</text>"#, left + 17));
     }
@@ -39,14 +50,16 @@ pub fn draw<'a>(programs: impl ExactSizeIterator<Item = (&'a str, Vec<Duration>)
             bottom + 16
         ));
     }
-    for (row, (name, times)) in programs.enumerate() {
+    for (row, (name, times)) in programs.into_iter().enumerate() {
         let top = TOP + ROW * row;
         svg.push(format!(
             r#"<text x="{}" y="{}" text-anchor="end">{name}</text>"#,
             LEFT - 8.0,
             top + 26
         ));
-        for (index, (time, (_, colour))) in times.iter().zip(CONTENDERS).enumerate() {
+        let bar =
+            |(key, _, colour)| Some((&times.iter().find(|(name, _)| *name == key)?.1, colour));
+        for (index, (time, colour)) in CONTENDERS.into_iter().filter_map(bar).enumerate() {
             let (end, y) = (x(time.as_secs_f64()), top + BAR * index);
             svg.push(format!(
                 r#"<rect x="{LEFT}" y="{y}" width="{:.0}" height="{}" fill="{colour}"/>"#,

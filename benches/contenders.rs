@@ -7,16 +7,15 @@ use std::time::{Duration, Instant};
 use wasmtime::Engine;
 
 use crate::support::host::{Host, Running, Setting, quick_engine, stock_ruby};
-use crate::support::{REPOSITORY, Workspace};
-
-/// Debian's `ruby-liquid`, which Ruvy finds by itself.
-const LIQUID: &str = "/usr/share/rubygems-integration/all/gems/liquid-5.4.0/lib";
+use crate::support::{REPOSITORY, Workspace, finish};
 
 pub struct Program {
     pub name: &'static str,
     /// The entry, and then any flags.
     pub build: &'static [&'static str],
     pub input: &'static str,
+    /// Another input, to warm up on.
+    pub sample: Option<&'static str>,
 }
 
 /// A module, and what was learnt in compiling it on wasmtime's default settings.
@@ -24,6 +23,8 @@ pub struct Compiled {
     pub wasm: Vec<u8>,
     pub host: Host,
     pub compile_time: Duration,
+    /// What to call.
+    pub export: &'static str,
     is_stock: bool,
     counting: OnceCell<Host>,
 }
@@ -32,10 +33,12 @@ pub struct Compiled {
 pub struct Arena {
     pub workspace: Workspace,
     pub stock: LazyCell<Compiled>,
+    /// The only program to time, if not all.
+    pub only: Option<String>,
 }
 
 impl Arena {
-    pub fn new() -> Self {
+    pub fn new(only: Option<String>) -> Self {
         let workspace = Workspace::copy_of("benches/programs");
         let repository = Path::new(REPOSITORY);
         for directory in ["examples/shout", "examples/cart", "tests/cases/javascript/zod"] {
@@ -44,21 +47,42 @@ impl Arena {
                 Path::new(directory).file_name().unwrap().as_ref(),
             );
         }
-        workspace.add_package("zod");
-        // Stock gets the same Liquid, and the BigDecimal that it lacks.
-        workspace.copy(Path::new(LIQUID), Path::new("stock"));
+        ["marked", "yaml", "zod"].iter().for_each(|name| workspace.add_package(name));
+        // Stock gets the same gems in one directory, and the BigDecimal that it lacks.
+        let list = "ARGV.each { puts Gem::Specification.find_by_name(_1).full_require_paths }";
+        let gems = ["-e", list, "concurrent-ruby", "i18n", "jwt", "kramdown", "liquid", "rack"];
+        for directory in
+            finish(&mut workspace.command("ruby", &gems), b"").succeeded().text().lines()
+        {
+            workspace.copy(Path::new(directory), Path::new("stock"));
+        }
         for name in ["bigdecimal", "bigdecimal.rb"] {
             workspace.copy(
                 &repository.join("preludes/ruby/lib").join(name),
                 &Path::new("stock").join(name),
             );
         }
-        Self { workspace, stock: LazyCell::new(|| Compiled::new(stock_ruby(), true)) }
+        Self { only, workspace, stock: LazyCell::new(|| Compiled::new(stock_ruby(), true)) }
     }
 
     pub fn build(&self, arguments: &[&str], more: &[&str]) -> Vec<u8> {
         self.workspace.build(&[arguments, more].concat());
         self.workspace.read("index.wasm")
+    }
+
+    pub fn wants(&self, name: &str) -> bool {
+        self.only.as_ref().is_none_or(|only| only == name)
+    }
+
+    /// Runs a program as a whole process of `ruby` or `node`, and returns its output.
+    pub fn run_natively(&self, command: &str, program: &Program) -> String {
+        let mut arguments = vec![program.build[0]];
+        if program.build.contains(&"--preload") {
+            arguments.insert(0, "-r./shout/prelude/shouter.rb");
+        }
+        finish(&mut self.workspace.command(command, &arguments), program.input.as_bytes())
+            .succeeded()
+            .text()
     }
 
     /// What a contender is given. Only stock needs files, and a script that loads them.
@@ -70,8 +94,7 @@ impl Arena {
             program.build.iter().skip(2).map(|directory| {
                 format!("Dir['/granted/{directory}/*.rb'].each {{ require it }}\n")
             });
-        let paths =
-            "$:.push '/granted/stock', *Dir['/usr/local/lib/ruby/gems/*/gems/base64-*/lib']";
+        let paths = "$:.push '/granted/stock', *Dir['/usr/local/lib/ruby/gems/*/gems/{base64,logger,ostruct,rexml}-*/lib']";
         self.workspace.write(
             "stock.rb",
             format!(
@@ -80,7 +103,11 @@ impl Arena {
                 program.build[0]
             ),
         );
-        Setting { stdin: program.input.into(), directory: Some(self.workspace.path("")) }
+        Setting {
+            stdin: program.input.into(),
+            directory: Some(self.workspace.path("")),
+            ..Setting::default()
+        }
     }
 }
 
@@ -88,7 +115,14 @@ impl Compiled {
     pub fn new(wasm: Vec<u8>, is_stock: bool) -> Self {
         let started = Instant::now();
         let host = link(&Engine::default(), &wasm, is_stock);
-        Self { compile_time: started.elapsed(), wasm, host, is_stock, counting: OnceCell::new() }
+        Self {
+            compile_time: started.elapsed(),
+            wasm,
+            host,
+            export: "_start",
+            is_stock,
+            counting: OnceCell::new(),
+        }
     }
 
     /// Compiles it again, and returns the time.
@@ -111,7 +145,9 @@ impl Compiled {
 
     fn run_on(&self, host: &Host, setting: &Setting) -> Running {
         if !self.is_stock {
-            return host.start(setting);
+            let mut running = host.instantiate(setting);
+            running.call(self.export).unwrap();
+            return running;
         }
         let (running, outcome) = host.load(setting, "/granted/stock.rb");
         outcome.unwrap();

@@ -1,6 +1,7 @@
 //! Ruvy beside its baselines. docs/benchmarks.md gives the method and the results.
 //!
-//! `cargo bench` runs every group and prints their tables; `cargo bench -- throughput` runs one.
+//! `cargo bench` runs every group and prints their tables; `cargo bench -- throughput` runs one,
+//! and `cargo bench -- startup/liquid` one program of it.
 
 mod building;
 mod chart;
@@ -29,10 +30,11 @@ const GROUPS: [(&str, Group); 6] = [
 fn main() {
     let wanted: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let (arena, mut timer) = (Arena::new(), Timer::new());
-    let groups = GROUPS
-        .iter()
-        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name));
+    let only = wanted.iter().find_map(|wanted| Some(wanted.split_once('/')?.1.to_owned()));
+    let (arena, mut timer) = (Arena::new(only), Timer::new());
+    let groups = GROUPS.iter().filter(|(name, _)| {
+        wanted.is_empty() || wanted.iter().any(|wanted| wanted.split('/').next() == Some(name))
+    });
     let tables: Vec<_> =
         groups.map(|(name, group)| format!("## {name}\n\n{}", group(&arena, &mut timer))).collect();
     println!("\n{}", tables.join("\n"));

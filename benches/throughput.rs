@@ -27,9 +27,9 @@ pub fn run(arena: &Arena, timer: &mut Timer) -> String {
         Duration::from_secs_f64(output.trim().parse().unwrap_or_else(|_| panic!("{output}")))
     };
     let rows = WORKLOADS.map(|name| {
-        let program = Program { name, build: BUILD, input: name };
+        let program = Program { name, build: BUILD, input: name, sample: None };
         let settings = [false, true].map(|is_stock| arena.setting(&program, is_stock));
-        let [ours, stock, native] = timer.in_turns("throughput", name, || {
+        let times = timer.in_turns("throughput", name, || {
             let native = finish(&mut arena.workspace.command("ruby", BUILD), name.as_bytes());
             [
                 ruvy.run(&settings[0]).output(),
@@ -37,7 +37,9 @@ pub fn run(arena: &Arena, timer: &mut Timer) -> String {
                 native.succeeded().text(),
             ]
             .map(seconds)
+            .into()
         });
+        let (ours, stock, native) = (times[0], times[1], times[2]);
         format!(
             "{name} | {} | {} | {:.2}× | {}",
             shown(ours),

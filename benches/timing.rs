@@ -29,18 +29,20 @@ impl Timer {
 
     /// The median of each contender's times, where a round runs each once. A machine whose speed
     /// drifts then treats them alike. Criterion's own report is of the first.
-    pub fn in_turns<const N: usize>(
+    pub fn in_turns(
         &mut self,
         group: &str,
         name: &str,
-        mut round: impl FnMut() -> [Duration; N],
-    ) -> [Duration; N] {
+        mut round: impl FnMut() -> Vec<Duration>,
+    ) -> Vec<Duration> {
         let mut rounds = Vec::new();
         self.reported(group, name, || rounds.push_mut(round())[0]);
-        std::array::from_fn(|contender| {
-            rounds.sort_by_key(|times| times[contender]);
-            rounds[rounds.len() / 2][contender]
-        })
+        let median = |contender: usize| {
+            let mut times: Vec<_> = rounds.iter().map(|times| times[contender]).collect();
+            times.sort();
+            times[times.len() / 2]
+        };
+        (0..rounds[0].len()).map(median).collect()
     }
 
     /// The median of the times that a routine reports for itself.

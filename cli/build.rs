@@ -14,6 +14,7 @@ const EXAMPLES: &str = "\
 Examples:
   ruvy build app.rb -o app.wasm
   ruvy build app.rb --preload prelude/ --include templates/
+  ruvy build app.rb --env APP_ENV=production --warmup sample.json
   ruvy build discounts.js --export apply-discount
   ruvy build app.rb --component";
 
@@ -50,7 +51,16 @@ pub struct Arguments {
     /// Drop the tables that convert to and from legacy encodings (Ruby)
     #[arg(long, conflicts_with_all = ["no_snapshot", "no_prune"])]
     unicode_only: bool,
-    /// Leave the script's own requires and imports to run time
+    /// Set a variable at build time, and make that value the module's default; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
+    env: Vec<(String, String)>,
+    /// Let a gem or package load at build time whatever it does; repeatable
+    #[arg(long, value_name = "NAME")]
+    trust: Vec<String>,
+    /// Rehearse the program with this file as stdin, and keep what it loads; repeatable
+    #[arg(long, value_name = "FILE", conflicts_with = "no_snapshot")]
+    warmup: Vec<PathBuf>,
+    /// Leave all of the script to run time, its requires and imports included
     #[arg(long)]
     defer_requires: bool,
     /// Export a top-level function; repeatable
@@ -120,6 +130,9 @@ impl Arguments {
             if self.stdlib.as_deref() == Some("all") { Stdlib::All } else { Stdlib::Auto };
         options.unicode_only = self.unicode_only;
         options.defer_requires = self.defer_requires;
+        options.env = self.env;
+        options.trusted = self.trust;
+        options.warmups = self.warmup;
         options.exports = self.export;
         options.component = self.component;
         options.snapshot = !self.no_snapshot;
@@ -130,4 +143,9 @@ impl Arguments {
         options.max_memory = self.max_memory.unwrap_or(options.max_memory);
         options
     }
+}
+
+fn parse_variable(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    pair.map(|(name, value)| (name.into(), value.into())).ok_or("expected NAME=VALUE")
 }

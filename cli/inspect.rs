@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use ruvy_core::{Inspection, format_size};
+use ruvy_core::{Inspection, Manifest, format_size};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,6 +40,7 @@ impl Arguments {
             writeln!(out, "{}", serde_json::to_string_pretty(&inspection)?)?;
         } else {
             print_summary(&mut out, &inspection)?;
+            print_snapshot(&mut out, &inspection.manifest)?;
             print_contents(&mut out, inspection)?;
         }
         Ok(())
@@ -72,6 +73,19 @@ fn print_summary(out: &mut impl Write, inspection: &Inspection) -> io::Result<()
     for part in inspection.breakdown.iter().filter(|part| part.size > 0) {
         let bar = "█".repeat((part.size * BAR_WIDTH).div_ceil(inspection.size) as usize);
         writeln!(out, "  {:<8} {:>9}  {bar}", part.name, format_size(part.size))?;
+    }
+    Ok(())
+}
+
+fn print_snapshot(out: &mut impl Write, manifest: &Manifest) -> io::Result<()> {
+    if let Some(left) = &manifest.left_to_run_time {
+        writeln!(out, "\nLeft to run time: {left}")?;
+    }
+    let assumptions = manifest.assumptions.iter().map(ToString::to_string).collect();
+    for (heading, lines) in [("Assumptions", &assumptions), ("Frozen", &manifest.frozen)] {
+        if !lines.is_empty() {
+            writeln!(out, "\n{heading:<15} {}\n  {}", lines.len(), lines.join("\n  "))?;
+        }
     }
     Ok(())
 }

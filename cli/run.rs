@@ -23,6 +23,9 @@ Examples:
   ruvy run app.wasm --timeout 2 --max-memory 64MiB --stats
   ruvy run plugin.wasm --invoke apply-discount";
 
+/// A shorter run has lost little by loading files.
+const FUEL_WORTH_A_WARMUP: u64 = 1_000_000;
+
 /// Run a module or a component, or build a script and run that
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -49,7 +52,7 @@ pub struct Arguments {
     /// Limit linear memory
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
-    /// Print the time, fuel and memory used
+    /// Print the time, fuel and memory used, and what made the start slow
     #[arg(long)]
     stats: bool,
     /// Winch compiles sooner, and Cranelift's code runs faster [default: winch for a script, or else cranelift]
@@ -80,7 +83,7 @@ impl Arguments {
         let report = ruvy_core::run(&wasm, &options, &|event| progress.show(event))
             .with_context(|| format!("cannot run {}", self.file.display()))?;
         if self.stats {
-            terminal::say(&stats(&report));
+            terminal::say_unless_blocked(stats(&report));
         }
 
         // As a shell would show SIGXCPU, SIGALRM, SIGKILL and SIGABRT.
@@ -91,7 +94,11 @@ impl Arguments {
             Ending::OutOfMemory => (137, " (--max-memory)"),
             _ => (134, ""),
         };
-        terminal::say(&format!("error: {} {}{flag}", self.file.display(), report.ending));
+        terminal::say_unless_blocked(format!(
+            "error: {} {}{flag}",
+            self.file.display(),
+            report.ending
+        ));
         Ok(status.into())
     }
 
@@ -119,8 +126,26 @@ impl Arguments {
 fn stats(report: &RunReport) -> String {
     let (milliseconds, mebibytes) =
         (report.time.as_secs_f64() * 1e3, report.memory as f64 / f64::from(1 << 20));
-    format!(
-        "time {milliseconds:.2} ms, fuel {}, memory {mebibytes:.1} MiB",
-        report.fuel.unwrap_or(0)
-    )
+    let fuel = report.fuel.unwrap_or(0);
+    let mut lines =
+        vec![format!("time {milliseconds:.2} ms, fuel {fuel}, memory {mebibytes:.1} MiB")];
+    for assumption in &report.failed_assumptions {
+        lines.push(format!(
+            "the snapshot assumed that {assumption}, so this run began from an earlier one"
+        ));
+    }
+    let advice = match (report.failed_assumptions.is_empty(), fuel >= FUEL_WORTH_A_WARMUP) {
+        (false, _) => "; build with this run's variables in --env to load them early",
+        (true, true) => {
+            "; build with --warmup SAMPLE to load them early, unless a note of the build says why not"
+        }
+        (true, false) => "",
+    };
+    if let Some(count @ 1..) = report.files_loaded {
+        lines.push(format!(
+            "{count} {} loaded at run time{advice}",
+            if count == 1 { "file" } else { "files" }
+        ));
+    }
+    lines.join("\n")
 }

@@ -52,6 +52,16 @@ pub fn say(line: &str) {
     _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Says a last line, but does not wait for ever on a stderr that a program has filled.
+pub fn say_unless_blocked(line: String) {
+    let (sender, said) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        say(&line);
+        _ = sender.send(());
+    });
+    _ = said.recv_timeout(Duration::from_secs(2));
+}
+
 /// Rust ignores SIGPIPE, which turns `ruvy run app.wasm | head -1` into errors.
 pub fn die_quietly_on_a_closed_pipe() {
     #[cfg(unix)]

@@ -1,5 +1,8 @@
 //! Fingerprints the source, because what it makes of an engine is cached.
 
 fn main() -> anyhow::Result<()> {
-    ruvy_fetch::fingerprint(&["src/base", "src/code", "src/files", "src/load"], b"")
+    ruvy_fetch::fingerprint(
+        &["src/base", "src/code", "src/files", "src/instance/watch.wat", "src/load/engine.rs"],
+        b"",
+    )
 }

@@ -18,7 +18,7 @@ mod build;
 
 pub use base::event::Event;
 pub use base::language::Language;
-pub use base::manifest::{EmbeddedFile, Extension, Manifest};
+pub use base::manifest::{Assumption, EmbeddedFile, Extension, Manifest};
 pub use base::native::Compiler;
 pub use base::options::{BuildOptions, Include, Stdlib};
 pub use base::units::{format_size, parse_size};
@@ -32,17 +32,21 @@ pub use run::runner::{Ending, RunOptions, RunReport, run};
 #[doc(hidden)]
 pub mod kit {
     pub use crate::base::effect::EffectKind;
+    pub use crate::base::state::State;
     pub use crate::base::wasi;
     pub use crate::code::body::{callee, constant};
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
     pub use crate::code::module::Module;
     pub use crate::code::names::Names;
-    pub use crate::files::project::{PROJECT_ROOT, Project};
+    pub use crate::files::project::{Project, Widen};
     pub use crate::files::set::FileSet;
-    pub use crate::files::source::{Owner, Source, guest_path, read_source, walk};
-    pub use crate::instance::effects::{Effect, Frame};
+    pub use crate::files::source::{Owner, Source, below, guest_path, read_source, walk};
+    pub use crate::instance::effects::{Effect, Harmless};
     pub use crate::instance::sandbox::Sandbox;
+    pub use crate::instance::watch::link_watch;
     pub use crate::load::context::Context;
+    pub use crate::load::guide::{Failure, Guide};
     pub use crate::load::interpreter::Loaded;
+    pub use crate::load::snapshot::Snapshot;
 }

@@ -1,19 +1,24 @@
 // The hooks that process.wat calls.
 
 import "./globals.js";
+import { countImportsLeft, setProgram } from "./early.js";
 import { readFileSync } from "./fs.js";
 import { inspect, userFrames } from "./inspect.js";
 import { runLoop, startClock } from "./loop.js";
 import { compileModule, compileScript, linkEntry, setImports } from "./modules.js";
-import { bind, evaluate, namespace, phase, promiseResult, promiseState, randomState, system, tell, write } from "./native.js";
-import process, { Exit, exit, forgetBuild, setEntryPath } from "./process.js";
+import { bind, evaluate, namespace, phase, promiseResult, promiseState, tell, write } from "./native.js";
+import process, { Exit, exit, forgetBuild, setUp } from "./process.js";
 
 /**
  * @typedef {object} Plan
  * @property {string} entry
  * @property {Record<string, Record<string, string>>} imports
  * @property {[path: string, isModule: boolean][]} preloads
- * @property {string[]} steps
+ * @property {string} entryFile The entry's source, with its safe points.
+ * @property {[path: string, modules: number][]} steps
+ * @property {number} tied
+ * @property {Record<string, number>} lazy
+ * @property {[name: string, value: string][]} variables
  * @property {string[]} exports
  */
 
@@ -29,11 +34,11 @@ bind(Hook.boot, () => {
   /** @type {Plan} */
   const plan = JSON.parse(readFileSync("/ruvy/boot/plan.json", "utf8"));
   exportNames = plan.exports;
-  setImports(plan.imports, plan.entry);
-  setEntryPath(plan.entry);
+  setImports(plan);
+  setUp(plan.entry, plan.variables);
   const scripts = plan.preloads.filter(([, isModule]) => !isModule).map(([path]) => path);
-  entry = compileModule(plan.entry);
-  Object.keys(plan.imports).filter((path) => !scripts.includes(path) && !path.startsWith("/ruvy/boot/")).forEach(compileModule);
+  entry = compileModule(plan.entry, plan.entryFile);
+  Object.keys(plan.imports).filter((path) => !scripts.includes(path) && !path.startsWith("/ruvy/boot/")).forEach((path) => compileModule(path));
   linkEntry();
 
   for (const [path, isModule] of plan.preloads) {
@@ -42,23 +47,20 @@ bind(Hook.boot, () => {
     runLoop();
     if (isModule) settle(result, path);
   }
-  plan.steps.forEach((path, step) => {
-    tell({ step });
-    const random = randomState();
-    try {
-      if (!path.startsWith("/ruvy/boot/")) settle(evaluate(compileModule(path)), path);
-    } finally {
-      if (randomState() !== random) system(Call.effect, Effect.random);
-    }
-  });
-  tell({ step: plan.steps.length });
   // The engine makes a built-in function on its first use, and nearly every program uses these.
   JSON.stringify(JSON.parse(new TextDecoder().decode(new TextEncoder().encode("[]").subarray(0))));
 
   bind(Hook.entry, entry);
+  setProgram(entry, plan);
+  phase.booted = true;
+});
+
+// Makes ready to run, so that a start has nothing to do.
+bind(Hook.polish, () => {
   phase.running = true;
   startClock();
   forgetBuild();
+  countImportsLeft();
 });
 
 /**
@@ -91,7 +93,8 @@ function finish(promise, what) {
 
 bind(Hook.finish, (/** @type {Promise<unknown>} */ topLevel) => finish(topLevel, "the top-level await"));
 
-bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position) => {
+bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position, /** @type {number} */ isRehearsal) => {
+  phase.running = !isRehearsal;
   settle(topLevel, "the entry");
   const name = exportNames[position];
   const exported = namespace(entry)[name];

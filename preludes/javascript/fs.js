@@ -1,7 +1,7 @@
 // node:fs, as far as reading goes. Paths are looked for as in files.wat: an embedded file, then
 // the host's directories, then the project's files.
 
-import { decode, encode, phase, system } from "./native.js";
+import { decode, encode, phase, system, systemWithText } from "./native.js";
 import { PROJECT_ROOT, resolvePath } from "./paths.js";
 import { readAll, systemError, writeAll } from "./stdio.js";
 import { decodeUtf8 } from "./utf8.js";
@@ -41,7 +41,10 @@ let granted;
 
 /** The host's directories, longest name first. */
 function hostDirectories() {
-  if (!phase.running) return [];
+  if (!phase.running) {
+    system(Call.effect, Effect.file);
+    return [];
+  }
   if (granted) return granted;
   granted = [];
   const prestat = new Uint32Array(2);
@@ -58,8 +61,7 @@ function hostDirectories() {
  * @returns {Uint8Array | number} The contents, or an errno.
  */
 function readEmbedded(path) {
-  const name = encode(path);
-  const id = system(Call.fileFind, name, name.length);
+  const id = systemWithText(Call.fileFind, path);
   if (id < 0) return Wasi.ENOENT;
   if (system(Call.fileKind, id) === Wasi.FILETYPE_DIRECTORY) return Wasi.EISDIR;
   const bytes = new Uint8Array(system(Call.fileSize, id));
@@ -71,8 +73,8 @@ function readEmbedded(path) {
  * @returns {Uint8Array | number} The contents, or an errno.
  */
 function readFromHost(path) {
-  const directory = hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
-  if (!directory || path.startsWith("/ruvy/")) return Wasi.ENOENT;
+  const directory = !path.startsWith("/ruvy/") && hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
+  if (!directory) return Wasi.ENOENT;
   const relative = encode(path.slice(directory.prefix.length) || ".");
   const opened = new Uint32Array(1);
   const errno = system(Call.open, directory.fd, relative, relative.length, new Uint8Array(opened.buffer));
@@ -94,7 +96,6 @@ function find(name) {
   let found = readEmbedded(path);
   if (found === Wasi.ENOENT) found = readFromHost(path);
   if (found === Wasi.ENOENT) found = readEmbedded(PROJECT_ROOT + path);
-  if (found === Wasi.ENOENT) system(Call.effect, Effect.file);
   return found;
 }
 

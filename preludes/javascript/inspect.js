@@ -2,7 +2,6 @@
 
 import { inColumns, layOut } from "./columns.js";
 import { phase, promiseResult, promiseState } from "./native.js";
-import { PROJECT_ROOT } from "./paths.js";
 
 const MOST_ELEMENTS = 100;
 const CUSTOM = Symbol.for("nodejs.util.inspect.custom");
@@ -159,7 +158,7 @@ class Inspector {
     const name = value.name === "Error" ? className(value) : value.name;
     const heading = value.message ? `${name}: ${value.message}` : `${name}`;
     // The build has its own way to shorten paths.
-    const frames = phase.running ? userFrames(value).replaceAll(`${PROJECT_ROOT}/`, "") : userFrames(value);
+    const frames = phase.booted ? userFrames(value).replace(/\/ruvy\/(app|project)\//g, "") : userFrames(value);
     return this.#indented(frames ? `${heading}\n${frames}` : `[${heading}]`);
   }
 

@@ -5,7 +5,7 @@
 const natives = Reflect.get(globalThis, "__natives");
 Reflect.deleteProperty(globalThis, "__natives");
 
-/** @type {(hook: number, value: Compiled | ((...values: any[]) => unknown)) => void} */
+/** @type {(hook: number, value: Compiled | Promise<unknown> | ((...values: any[]) => unknown)) => void} */
 export const bind = natives[Native.bind];
 /** @type {(fd: number, data: string | Uint8Array) => number} Sends all of its data, and returns an errno. */
 export const write = natives[Native.write];
@@ -17,7 +17,7 @@ export const encode = natives[Native.encode];
 export const decode = natives[Native.decode];
 /** @type {(call: number, ...values: (number | Uint8Array)[]) => number} A Uint8Array stands for a pointer. */
 export const system = natives[Native.system];
-/** @type {(path: string, flags: number) => Compiled} */
+/** @type {(path: string, flags: number, file: string) => Compiled} Compiles `file` under the name `path`. */
 export const compile = natives[Native.compile];
 /** @type {(code: Compiled) => Promise<unknown>} */
 export const evaluate = natives[Native.evaluate];
@@ -31,19 +31,28 @@ export const drainJobs = natives[Native.drain];
 export const promiseState = natives[Native.state];
 /** @type {(promise: unknown) => unknown} */
 export const promiseResult = natives[Native.result];
-/** @type {() => number} */
-export const randomState = natives[Native.seed];
+/** @type {() => boolean} Returns whether there was one. */
+export const runJob = natives[Native.job];
 /** @type {(...values: unknown[]) => void} */
 export const log = natives[Native.log];
 
-/** Whether the build is over. */
-export const phase = { running: false };
+/** Whether the preloads are over, and whether the build is. */
+export const phase = { booted: false, running: false };
 
 /**
  * Sends a message to the build.
  * @param {object} message
  */
 export function tell(message) {
-  const bytes = encode(JSON.stringify(message));
-  system(Call.tell, bytes, bytes.length);
+  systemWithText(Call.tell, JSON.stringify(message));
+}
+
+/**
+ * Makes a call that takes text, as its bytes and their count.
+ * @param {number} call
+ * @param {string} text
+ */
+export function systemWithText(call, text) {
+  const bytes = encode(text);
+  return system(call, bytes, bytes.length);
 }

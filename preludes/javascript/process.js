@@ -1,19 +1,25 @@
 // node:process, which is also the global `process`.
 
-import { phase, system } from "./native.js";
+import { phase, system, systemWithText } from "./native.js";
 import { writeAll } from "./stdio.js";
 import { decodeUtf8 } from "./utf8.js";
 
 /** wasmtime traps on a higher status. */
 const MOST_STATUS = 125;
 
-/** A call to `exit` at build time, which fails the build. */
+/** A call to `exit` in a preload, which fails the build. */
 export class Exit extends Error {}
 
-/** @type {(() => void)[]} */
-let fillers = [];
-let isStale = false;
+let isStale = true;
 let entryPath = "";
+/** @type {[name: string, value: string][]} */
+let defaults = [];
+/** @type {Map<string, string | undefined>} What code has set or deleted at build time. */
+const changes = new Map();
+/** @type {Record<string, string>} */
+const variables = {};
+/** @type {string[]} */
+const words = [];
 
 /**
  * @param {number} sizesCall
@@ -27,29 +33,39 @@ function readList(sizesCall, call) {
   return decodeUtf8(text, false).split("\0", sizes[0]);
 }
 
+function readHost() {
+  isStale = false;
+  for (const name of Object.keys(variables)) delete variables[name];
+  for (const [name, value] of defaults) variables[name] = value;
+  for (const pair of readList(Call.environmentSizes, Call.environment)) {
+    const equals = pair.indexOf("=", 1);
+    if (equals > 0) variables[pair.slice(0, equals)] = pair.slice(equals + 1);
+  }
+  changes.forEach((value, name) => (value === undefined ? delete variables[name] : (variables[name] = value)));
+  words.length = 0;
+  for (const word of ["ruvy", entryPath, ...readList(Call.argumentSizes, Call.arguments).slice(1)]) words.push(word);
+}
+
 /**
  * Stands for `target`, so that the build sees each use, and a run that makes none pays nothing.
  * @template {object} T
  * @param {T} target
- * @param {number} effect
- * @param {(target: T) => void} fill
  * @returns {T}
  */
-function watched(target, effect, fill) {
-  fillers.push(() => fill(target));
-  const names = /** @type {const} */ (["get", "set", "has", "deleteProperty", "ownKeys", "getOwnPropertyDescriptor"]);
-  const traps = names.map((name) => [
+function watched(target) {
+  const names = /** @type {const} */ (["set", "defineProperty", "deleteProperty", "get", "has", "ownKeys", "getOwnPropertyDescriptor"]);
+  const traps = names.map((name, position) => [
     name,
-    (/** @type {T} */ _, /** @type {any} */ key, /** @type {any} */ value) => {
-      if (!phase.running) system(Call.effect, effect);
-      if (isStale) {
-        isStale = false;
-        fillers.forEach((filler) => filler());
-        fillers = [];
-      }
+    (/** @type {T} */ _, /** @type {any} */ key = "", /** @type {any} */ value) => {
+      const writes = position < 3;
+      const isVariable = target === variables && typeof key === "string";
+      if (target === words) system(Call.effect, Effect.arguments);
+      else if (isVariable && (writes || !phase.running)) systemWithText(writes ? Call.variableWritten : Call.variableRead, key);
+      if (isStale) readHost();
       // As in Node, the environment holds only strings.
-      if (name === "set") return Reflect.set(target, key, effect === Effect.environment ? String(value) : value);
-      return Reflect[name](target, key);
+      const result = name === "get" ? Reflect.get(target, key) : Reflect[name](target, key, isVariable && name === "set" ? String(value) : value);
+      if (isVariable && writes && !phase.running) changes.set(key, Object.hasOwn(variables, key) ? variables[key] : undefined);
+      return result;
     },
   ]);
   return new Proxy(target, Object.fromEntries(traps));
@@ -61,23 +77,17 @@ export function forgetBuild() {
   if (exitCode !== undefined) system(Call.work, 1);
 }
 
-/** @param {string} path */
-export function setEntryPath(path) {
+/**
+ * @param {string} path
+ * @param {typeof defaults} given
+ */
+export function setUp(path, given) {
   entryPath = path;
+  defaults = given;
 }
 
-export const env = watched(/** @type {Record<string, string>} */ ({}), Effect.environment, (target) => {
-  for (const name of Object.keys(target)) delete target[name];
-  for (const pair of readList(Call.environmentSizes, Call.environment)) {
-    const equals = pair.indexOf("=", 1);
-    if (equals > 0) target[pair.slice(0, equals)] = pair.slice(equals + 1);
-  }
-});
-
-export const argv = watched(/** @type {string[]} */ ([]), Effect.arguments, (target) => {
-  target.length = 0;
-  for (const argument of ["ruvy", entryPath, ...readList(Call.argumentSizes, Call.arguments).slice(1)]) target.push(argument);
-});
+export const env = watched(variables);
+export const argv = watched(words);
 
 /**
  * @param {number | string} [status]
@@ -85,7 +95,7 @@ export const argv = watched(/** @type {string[]} */ ([]), Effect.arguments, (tar
  */
 export function exit(status = exitCode) {
   const byte = Number(status ?? 0) & 0xff;
-  if (phase.running) system(Call.exit, Math.min(byte, MOST_STATUS));
+  if (phase.booted) system(Call.exit, Math.min(byte, MOST_STATUS));
   throw new Exit(`exited with status ${byte} at build time`);
 }
 

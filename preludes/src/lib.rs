@@ -12,7 +12,7 @@ macro_rules! files {
 }
 
 /// What every Ruby module boots with.
-pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "watch.rb");
+pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "early.rb");
 
 /// What reads Ruby source and Gemfiles at build time.
 pub const RUBY_SCAN: Files =
@@ -43,6 +43,7 @@ pub const JAVASCRIPT: Files = files!("javascript":
     "columns.js",
     "console.js",
     "crypto.js",
+    "early.js",
     "encoding.js",
     "fs.js",
     "globals.js",

@@ -103,21 +103,19 @@ fn a_file_that_cannot_be_used() {
 }
 
 #[test]
-fn utf_16_is_named_as_the_cause() {
+fn a_wide_encoding_that_cannot_be_read_is_named_as_the_cause() {
     let workspace = Workspace::with(&[("app.rb", "require_relative 'wide'")]);
-    let units = || "\u{feff}puts 1".encode_utf16();
-    let forms: [Vec<u8>; 3] = [
-        units().flat_map(u16::to_le_bytes).collect(),
-        units().flat_map(u16::to_be_bytes).collect(),
-        units().skip(1).flat_map(u16::to_le_bytes).collect(),
-    ];
-    for bytes in forms {
+    for (bytes, cause) in [
+        (&b"1\0;\0"[..], "UTF-16 with no BOM"),
+        (b"\xFF\xFE1\0\0\xD8", "damaged UTF-16"),
+        (b"\xFF\xFE\0\0", "UTF-32"),
+    ] {
         for name in ["wide.rb", "wide.js"] {
-            workspace.write(name, &bytes);
-            workspace.ruvy(&[name]).failed(1, &[name, "UTF-16"]);
+            workspace.write(name, bytes);
+            workspace.ruvy(&[name]).failed(1, &[name, cause]);
         }
+        workspace.ruvy(&["app.rb"]).failed(1, &["wide.rb", cause]);
     }
-    workspace.ruvy(&["app.rb"]).failed(1, &["wide.rb", "UTF-16"]);
 }
 
 #[test]
@@ -177,6 +175,8 @@ fn a_wrong_call_exits_2_and_names_the_flag() {
         ("app.rb --component --export a", "--component"),
         ("app.rb --timeout 0", "--timeout"),
         ("app.rb --max-memory lots", "--max-memory"),
+        ("app.rb --env NAME", "--env"),
+        ("app.rb --warmup app.js --no-snapshot", "--warmup"),
         ("biuld app.rb", "build"),
     ] {
         workspace.ruvy(&Vec::from_iter(arguments.split(' '))).failed(2, &[flag]);

@@ -80,8 +80,8 @@ fn sizes() {
 fn fuel_and_memory_of_a_whole_run() {
     let workspace = programs();
     for (entry, fuel, memory) in [
-        ("hello.rb", 150_000, 48 * MIB),
-        ("json.rb", 300_000, 48 * MIB),
+        ("hello.rb", 42_800, 48 * MIB),
+        ("json.rb", 119_000, 48 * MIB),
         ("hello.js", 15_000, 2 * MIB),
         ("json.js", 130_000, 2 * MIB),
     ] {

@@ -1,6 +1,7 @@
 //! Loading early must not change what a program does.
 
 use crate::support::Workspace;
+use crate::support::host::{Host, Setting, quick_engine};
 
 const FLAGS: [&str; 4] = ["--env=KEY=host", "--dir=granted::/granted", "--", "argument"];
 
@@ -28,7 +29,10 @@ fn deferred(entry: &str, config: &str, effect: &str) -> String {
 #[test]
 fn a_ruby_file_with_an_effect_is_left_to_run_time() {
     for (config, effect, output) in [
-        ("VALUE = ENV.fetch('KEY')", "environment", "host\n"),
+        ("VALUE = ARGF.argv.first", "arguments", "argument\n"),
+        ("VALUE = $stdout.tty?", "stdio", "false\n"),
+        ("VALUE = Dir.children('/granted').first", "not embedded", "file\n"),
+        ("VALUE = Process.clock_gettime(Process::CLOCK_MONOTONIC) > 0", "clock", "true\n"),
         ("VALUE = ARGV.first", "arguments", "argument\n"),
         ("VALUE = $stdin.read", "stdin", "input\n"),
         ("VALUE = Time.now.year > 2000", "clock", "true\n"),
@@ -44,7 +48,6 @@ fn a_ruby_file_with_an_effect_is_left_to_run_time() {
 #[test]
 fn a_javascript_file_with_an_effect_is_left_to_run_time() {
     for (config, effect, output) in [
-        ("value = process.env.KEY", "environment", "host\n"),
         ("value = process.argv[2]", "arguments", "argument\n"),
         ("value = fs.readFileSync(0, 'utf8')", "stdin", "input\n"),
         ("value = Date.now() > 0", "clock", "true\n"),
@@ -108,4 +111,31 @@ fn an_explicit_seed_holds() {
     ]);
     let same = || ("175".to_owned(), "175".to_owned());
     assert_eq!(two_runs(&workspace, &["app.rb", "--preload=pre.rb"]), [same(), same()]);
+}
+
+#[test]
+fn the_watch_cannot_be_seen() {
+    let workspace = Workspace::with(&[
+        ("app.rb", "require_relative 'look'\np SEEN\n__END__\ndata"),
+        (
+            "look.rb",
+            "SEEN = [DATA.read, ENV.method(:[]).source_location, $stdout.singleton_methods, caller.last, defined?(ARGV)]",
+        ),
+    ]);
+    let seen = "[\"data\", nil, [], \"/ruvy/app/app.rb:1:in '<main>'\", \"constant\"]\n";
+    assert_eq!(workspace.output_of(&["app.rb"]), seen);
+}
+
+#[test]
+fn an_export_flushes_every_stream_and_says_why_it_cannot_follow_start() {
+    let workspace =
+        Workspace::with(&[("app.rb", "def go = IO.new(1, 'w', autoclose: false).print('kept')")]);
+    workspace.build(&["app.rb", "--export=go"]);
+    let mut running =
+        Host::new(&quick_engine(), &workspace.read("index.wasm")).instantiate(&Setting::default());
+    running.call("go").unwrap();
+    assert_eq!(running.output(), "kept");
+    running.call("_start").unwrap();
+    assert!(running.call("go").is_err());
+    assert!(running.output().contains("error: this instance has ended"), "{}", running.output());
 }

@@ -1,16 +1,20 @@
 //! End-to-end tests that a transcript cannot express: odd bytes, limits, budgets and other hosts.
 
+mod assumptions;
 mod bad_input;
 mod budgets;
 mod commands;
 mod control_flow;
 mod gems;
+mod generated;
 mod hosts;
 mod loading;
 mod output;
+mod promises;
 mod running;
 mod sources;
 mod structure;
 #[path = "../support/mod.rs"]
 mod support;
+mod warm;
 mod wasi;

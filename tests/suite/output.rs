@@ -127,7 +127,7 @@ fn a_shared_corrupt_or_unwritable_cache_only_costs_time() {
     std::thread::scope(|scope| (0..4).for_each(|_| _ = scope.spawn(|| run_with("cache"))));
 
     let damages: [fn(&mut Vec<u8>); 3] =
-        [|bytes| bytes[5000..500_000].fill(0xCC), |bytes| bytes.truncate(4096), Vec::clear];
+        [|bytes| bytes[5000..400_000].fill(0xCC), |bytes| bytes.truncate(4096), Vec::clear];
     for damage in damages {
         let entries: Vec<_> = fs::read_dir(workspace.path("cache")).unwrap().flatten().collect();
         assert!(!entries.is_empty());

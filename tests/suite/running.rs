@@ -57,7 +57,7 @@ fn each_limit_has_one_line_and_its_own_status() {
             "ran out of memory (--max-memory)",
         );
 
-        for mode in ["spin", "sleep", "read"] {
+        for mode in ["spin", "sleep", "read", "lines"] {
             let mut command = workspace.ruvy_command(&[
                 "run",
                 "index.wasm",
@@ -65,8 +65,13 @@ fn each_limit_has_one_line_and_its_own_status() {
                 "--timeout=0.3",
                 mode,
             ]);
-            let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-            let _still_open = child.stdin.take();
+            let mut child = command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
+            let _still_open = (child.stdin.take(), child.stdout.take());
             let output = child.wait_with_output().unwrap();
             assert_eq!(output.stderr, b"error: index.wasm ran out of time (--timeout)\n", "{mode}");
             assert_eq!(output.status.code(), Some(142));

@@ -105,3 +105,56 @@ fn a_package_gives_its_default_build_unless_that_needs_node() {
         assert_eq!(workspace.output_of(&["app.js"]), output);
     }
 }
+
+#[test]
+fn utf_16_with_a_bom_is_transcoded() {
+    let workspace = Workspace::new();
+    for (unit, files) in [
+        (
+            u16::to_le_bytes as fn(u16) -> [u8; 2],
+            [("app.rb", "require_relative 'word'\r\nputs WORD"), ("word.rb", "WORD = 'é😀'")],
+        ),
+        (
+            u16::to_be_bytes,
+            [
+                ("app.js", "import word from './word.json';\r\nconsole.log(word)"),
+                ("word.json", "\"é😀\""),
+            ],
+        ),
+    ] {
+        for (name, text) in files {
+            workspace.write(
+                name,
+                Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(unit)),
+            );
+        }
+        assert_eq!(workspace.output_of(&[files[0].0]), "é😀\n");
+    }
+}
+
+#[test]
+fn any_tree_keeps_its_shape() {
+    let workspace = Workspace::with(&[
+        (
+            "top/src/bin/main.rb",
+            "%w[../app ../boot ../../gems].each { require_relative \"#{it}/name\" }\nputs File.read('/ruvy/app/data'), File.read('data'), __dir__",
+        ),
+        (
+            "top/src/bin/main.js",
+            "import '../app/name.js';\nimport '../boot/name.js';\nimport '../../gems/name.js';\nimport fs from 'node:fs';\n\
+                                 for (const path of ['/ruvy/app/data', 'data']) console.log(fs.readFileSync(path, 'utf8'));\nconsole.log(import.meta.dirname);",
+        ),
+        ("top/src/bin/data", "data"),
+    ]);
+    for directory in ["src/app", "src/boot", "src/bin", "gems"] {
+        workspace.write(format!("top/{directory}/name.rb"), format!("puts '{directory}'"));
+        workspace.write(format!("top/{directory}/name.js"), format!("console.log('{directory}')"));
+    }
+    for entry in ["top/src/bin/main.rb", "top/src/bin/main.js"] {
+        let output = workspace.output_of(&[entry, "--include=top/src/bin/data"]);
+        assert_eq!(output, "src/app\nsrc/boot\ngems\ndata\ndata\n/ruvy/project/src/bin\n");
+        let (wasm, name) =
+            (workspace.read("index.wasm"), workspace.path("").file_name().unwrap().to_owned());
+        assert!(!wasm.windows(name.len()).any(|bytes| bytes == name.as_encoded_bytes()));
+    }
+}

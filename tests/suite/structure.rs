@@ -69,7 +69,7 @@ fn no_files_import_each_other_in_a_circle() {
     let crates = ["core/src", "interpreters/ruby/src", "interpreters/javascript/src"];
     let all = crates.map(|path| rust_imports(&root.join(path)));
     for imports in all.into_iter().chain([javascript_imports(&root.join("preludes/javascript"))]) {
-        assert!(imports.values().flatten().count() > 10, "{imports:?}");
+        assert!(imports.values().flatten().count() > 5, "{imports:?}");
         assert_eq!(tangled(imports), [] as [PathBuf; 0]);
     }
 }

@@ -15,6 +15,9 @@ pub struct Host(pub InstancePre<WasiP1Ctx>);
 pub struct Setting {
     pub stdin: Vec<u8>,
     pub directory: Option<PathBuf>,
+    pub env: Vec<(String, String)>,
+    /// With any, the program also gets a name.
+    pub args: Vec<String>,
 }
 
 pub struct Running {
@@ -39,7 +42,7 @@ pub fn stock_ruby() -> Vec<u8> {
 
 impl Setting {
     pub fn input(stdin: &str) -> Self {
-        Self { stdin: stdin.into(), directory: None }
+        Self { stdin: stdin.into(), ..Self::default() }
     }
 
     /// A context whose stdout and stderr both go to the pipe.
@@ -48,6 +51,10 @@ impl Setting {
         wasi.stdin(MemoryInputPipe::new(self.stdin.clone()))
             .stdout(output.clone())
             .stderr(output.clone());
+        wasi.envs(&self.env);
+        if !self.args.is_empty() {
+            wasi.arg("main").args(&self.args);
+        }
         if let Some(directory) = &self.directory {
             wasi.allow_blocking_current_thread(true)
                 .preopened_dir(directory, "/granted", FsPerms::ReadWrite)

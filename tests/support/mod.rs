@@ -129,6 +129,11 @@ impl Outcome {
         String::from_utf8_lossy(&self.stdout).into()
     }
 
+    /// The fuel that `--stats` reported.
+    pub fn fuel(&self) -> u64 {
+        self.stderr.split_once(", fuel ").unwrap().1.split(',').next().unwrap().parse().unwrap()
+    }
+
     #[track_caller]
     pub fn succeeded(self) -> Self {
         assert_eq!(self.status, 0, "{}{}", self.text(), self.stderr);

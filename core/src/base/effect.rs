@@ -13,10 +13,14 @@ pub enum EffectKind {
     Output,
     Clock,
     Random,
+    Monotonic,
+    Terminal,
+    Descriptor,
+    Collector,
 }
 
 /// Each kind with the name that guests know it by, and what it means. Its number is its position.
-pub const EFFECTS: [(EffectKind, &str, &str); 7] = [
+pub const EFFECTS: [(EffectKind, &str, &str); 11] = [
     (EffectKind::Environment, "environment", "reads the environment"),
     (EffectKind::Arguments, "arguments", "reads the arguments"),
     (EffectKind::File, "file", "uses a file that is not embedded"),
@@ -24,6 +28,10 @@ pub const EFFECTS: [(EffectKind, &str, &str); 7] = [
     (EffectKind::Output, "output", "prints"),
     (EffectKind::Clock, "clock", "reads the clock"),
     (EffectKind::Random, "random", "uses randomness"),
+    (EffectKind::Monotonic, "monotonic", "reads the clock"),
+    (EffectKind::Terminal, "terminal", "asks what stdio is connected to"),
+    (EffectKind::Descriptor, "descriptor", "uses one of the host's descriptors"),
+    (EffectKind::Collector, "collector", "reads the garbage collector's counts"),
 ];
 
 impl fmt::Display for EffectKind {
@@ -32,6 +40,3 @@ impl fmt::Display for EffectKind {
         f.write_str(found.map_or("", |(.., meaning)| meaning))
     }
 }
-
-/// The words in which a guest describes a frame of its stack.
-pub const FRAME_REPORT: [&str; 4] = ["path", "length", "line", "top_level"];

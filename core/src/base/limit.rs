@@ -7,11 +7,13 @@ pub struct MemoryLimit {
     /// The largest size granted.
     pub peak: u64,
     pub refused: bool,
+    /// Whether a refusal stops the code, which then cannot catch it.
+    pub is_fatal: bool,
 }
 
 impl MemoryLimit {
     pub fn new(max: u64) -> Self {
-        Self { max, peak: 0, refused: false }
+        Self { max, peak: 0, refused: false, is_fatal: false }
     }
 }
 
@@ -22,6 +24,7 @@ impl ResourceLimiter for MemoryLimit {
             self.peak = self.peak.max(desired as u64);
         }
         self.refused |= !granted;
+        wasmtime::ensure!(granted || !self.is_fatal, "out of memory");
         Ok(granted)
     }
 

@@ -26,6 +26,58 @@ pub struct Manifest {
     pub files: Vec<EmbeddedFile>,
     /// The optional parts of the engine that the module holds.
     pub extensions: Vec<Extension>,
+    /// What the snapshot takes the environment to be.
+    #[serde(default)]
+    pub assumptions: Vec<Assumption>,
+    /// Where the build stopped running the program, and why. It is `None` if it ran to the end.
+    #[serde(default)]
+    pub left_to_run_time: Option<String>,
+    /// What `--trust` froze.
+    #[serde(default)]
+    pub frozen: Vec<String>,
+    /// The address of the word that counts the files loaded at run time.
+    #[serde(default)]
+    pub(crate) load_counter: Option<u32>,
+}
+
+/// A variable that was read at build time. Where a host gives another value, the module starts
+/// from an earlier snapshot.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// Its name, or `*` if the whole environment was read.
+    pub name: String,
+    /// Its value, or `None` if it was not set.
+    pub value: Option<String>,
+    /// The file and line that read it.
+    pub read_at: String,
+}
+
+impl Assumption {
+    pub(crate) const WHOLE_ENVIRONMENT: &str = "*";
+
+    /// Whether it holds in a host's environment. `fallback.wat` decides the same way.
+    pub(crate) fn holds(&self, environment: &[(String, String)]) -> bool {
+        let differs = |(name, value): &(String, String)| {
+            *name == self.name && Some(value) != self.value.as_ref()
+        };
+        if self.name == Self::WHOLE_ENVIRONMENT {
+            environment.is_empty()
+        } else {
+            !environment.iter().any(differs)
+        }
+    }
+}
+
+impl std::fmt::Display for Assumption {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match (self.name.as_str(), &self.value) {
+            (Self::WHOLE_ENVIRONMENT, _) => f.write_str("the host sets no variable")?,
+            (name, Some(value)) => write!(f, "{name} is {value:?}")?,
+            (name, None) => write!(f, "{name} is not set")?,
+        }
+        write!(f, " (read at {})", self.read_at)
+    }
 }
 
 /// A file inside a module.

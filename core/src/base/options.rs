@@ -1,7 +1,10 @@
 //! What to build.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
+
+use anyhow::{Result, ensure};
 
 /// What to build, and how. Each field is a flag of `ruvy build`.
 #[derive(Debug, Clone)]
@@ -21,8 +24,14 @@ pub struct BuildOptions {
     pub gemfile: Option<PathBuf>,
     /// How much of the standard library to embed.
     pub stdlib: Stdlib,
-    /// Leaves the entry's own requires and imports to run time.
+    /// Leaves all of the entry to run time, its requires and imports included.
     pub defer_requires: bool,
+    /// Variables that are set at build time, and at run time unless the host sets them.
+    pub env: Vec<(String, String)>,
+    /// Gems and packages that load at build time whatever they do.
+    pub trusted: Vec<String>,
+    /// Samples of stdin on which to rehearse the program.
+    pub warmups: Vec<PathBuf>,
     /// Drops the tables that convert to and from legacy encodings.
     pub unicode_only: bool,
     /// Functions of the program to export.
@@ -63,6 +72,24 @@ pub enum Stdlib {
 }
 
 impl BuildOptions {
+    /// `env`, in which a later value replaces an earlier one.
+    #[doc(hidden)]
+    pub fn environment(&self) -> BTreeMap<&str, &str> {
+        self.env.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        for (name, value) in &self.env {
+            let is_valid = !name.is_empty() && !name.contains(['=', '\0']) && !value.contains('\0');
+            ensure!(is_valid, "--env cannot set {name:?} to {value:?}");
+        }
+        ensure!(
+            self.snapshot || self.warmups.is_empty(),
+            "--warmup cannot be used with --no-snapshot"
+        );
+        Ok(())
+    }
+
     /// The defaults for one script.
     pub fn new(entry: impl Into<PathBuf>) -> Self {
         Self {
@@ -74,6 +101,9 @@ impl BuildOptions {
             gemfile: None,
             stdlib: Stdlib::Auto,
             defer_requires: false,
+            env: Vec::new(),
+            trusted: Vec::new(),
+            warmups: Vec::new(),
             unicode_only: false,
             exports: Vec::new(),
             component: false,

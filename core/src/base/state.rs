@@ -11,3 +11,6 @@ pub struct State {
     /// An `i32` is sign-extended.
     pub globals: Vec<i64>,
 }
+
+/// Where an early run has left the program: at a safe point, at its end, or after an uncaught error.
+pub const OUTCOMES: [&str; 3] = ["paused", "ended", "failed"];

@@ -61,7 +61,7 @@ impl Module {
                     pointers.extend(known.is_none().then_some(function));
                     (self.table.len() + position).to_string()
                 } else if name.starts_with('"') {
-                    self.add_text(name.trim_matches('"'))?.to_string()
+                    self.add_text(&name.trim_matches('"').replace("\\n", "\n"))?.to_string()
                 } else if name.contains('+') {
                     self.names.number(name)?.to_string()
                 } else {

@@ -4,21 +4,22 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 
-use crate::base::effect::{EFFECTS, FRAME_REPORT};
+use crate::base::effect::EFFECTS;
+use crate::base::state::OUTCOMES;
 use crate::base::wasi;
 
 /// Values by name. Glue writes one as `{name}`.
 pub struct Names(HashMap<String, String>);
 
 impl Default for Names {
-    /// Those that every engine has: `wasi.*`, `effect.*` and `report.*`.
+    /// Those that every engine has: `wasi.*`, `effect.*` and `outcome.*`.
     fn default() -> Self {
         let mut names = Self(HashMap::new());
         for (name, value) in wasi::NUMBERS {
             names.define(&format!("wasi.{name}"), value);
         }
         names.number_off("effect", &EFFECTS.map(|(_, name, _)| name));
-        names.lay_out("report", 0, &FRAME_REPORT.map(|part| (part, 4)));
+        names.number_off("outcome", &OUTCOMES);
         names
     }
 }

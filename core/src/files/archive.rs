@@ -1,7 +1,7 @@
 //! Packs files into a passive data segment, where they cost no linear memory and no start-up time.
 //!
 //! The segment is a header, an index of paths sorted by their hashes, a record for each id, and
-//! then the contents. A file keeps the id that it had at build time, because the snapshot may have
+//! then the contents and the fallbacks. A file keeps the id that it had at build time, because the snapshot may have
 //! it open. A directory's contents are its listing, as WASI `dirent` records.
 
 use std::collections::{BTreeMap, HashMap};
@@ -9,15 +9,17 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
-use super::project::PROJECT_ROOT;
+use super::project::Project;
 use super::set::FileSet;
+use super::source::below;
 use crate::base::wasi;
 use crate::code::module::Module;
 
 type Layout = &'static [(&'static str, u32)];
 
 /// `paths` and `ids` count the index and the records, and `records` is where those begin.
-const HEADER: Layout = &[("paths", 4), ("ids", 4), ("records", 4)];
+/// `fallbacks` is where the earlier snapshots do.
+const HEADER: Layout = &[("paths", 4), ("ids", 4), ("records", 4), ("fallbacks", 4)];
 const PATH: Layout = &[("hash", 8), ("id", 4)];
 const RECORD: Layout = &[("kind", 4), ("size", 4), ("start", 4)];
 
@@ -40,17 +42,17 @@ pub struct Entry {
 }
 
 /// Every file and directory.
-pub fn entries(files: &FileSet) -> Result<Vec<Entry>> {
+pub fn entries(files: &FileSet, project: &Project) -> Result<Vec<Entry>> {
     let mut directories: BTreeMap<&str, BTreeMap<&str, Kind>> = BTreeMap::new();
     let mut entries = Vec::new();
     let paths = files.files.keys().map(|path| (path.as_str(), Kind::File));
-    for (mut path, mut kind) in paths.chain([(PROJECT_ROOT, Kind::Directory)]) {
+    for (mut path, mut kind) in paths.chain([(project.directory.as_str(), Kind::Directory)]) {
         while let Some((parent, name)) = path.rsplit_once('/') {
             directories.entry(parent).or_default().insert(name, kind);
             (path, kind) = (parent, Kind::Directory);
         }
     }
-    directories.entry(PROJECT_ROOT).or_default();
+    directories.entry(&project.directory).or_default();
     for (path, children) in directories {
         let path = if path.is_empty() { "/" } else { path };
         ensure!(files.get(path).is_none(), "cannot embed {path} as both a file and a directory");
@@ -80,13 +82,28 @@ pub fn listing<'a>(children: impl IntoIterator<Item = (&'a str, Kind)>) -> Vec<u
 }
 
 /// The segment. `ids` are those of build time.
-pub fn pack(files: &FileSet, ids: &HashMap<String, u32>) -> Result<Vec<u8>> {
+pub fn pack(
+    files: &FileSet,
+    project: &Project,
+    ids: &HashMap<String, u32>,
+    fallbacks: &[u8],
+) -> Result<Vec<u8>> {
     let mut unused = ids.values().max().map_or(0, |last| last + 1)..;
     let mut id = |entry: &Entry| ids.get(&entry.path).copied().or_else(|| unused.next());
-    let entries: BTreeMap<_, _> =
-        entries(files)?.into_iter().filter_map(|entry| Some((id(&entry)?, entry))).collect();
-    let mut index: Vec<_> =
-        entries.iter().map(|(id, entry)| (hash(&entry.path), *id, &entry.path)).collect();
+    let entries: BTreeMap<_, _> = entries(files, project)?
+        .into_iter()
+        .filter_map(|entry| Some((id(&entry)?, entry)))
+        .collect();
+    let mut paths: HashMap<_, _> =
+        entries.iter().map(|(id, entry)| (entry.path.clone(), *id)).collect();
+    for (alias, real) in project.aliases() {
+        for (id, entry) in &entries {
+            if let Some(rest) = below(&entry.path, &real) {
+                paths.entry(format!("{alias}{rest}")).or_insert(*id);
+            }
+        }
+    }
+    let mut index: Vec<_> = paths.iter().map(|(path, id)| (hash(path), *id, path)).collect();
     index.sort_unstable();
     for [a, b] in index.array_windows() {
         ensure!(a.0 != b.0, "rename {} or {}: their hashes collide", a.2, b.2);
@@ -95,7 +112,7 @@ pub fn pack(files: &FileSet, ids: &HashMap<String, u32>) -> Result<Vec<u8>> {
     let size = |layout: Layout| layout.iter().map(|(_, size)| size).sum::<u32>();
     let (paths, count) = (index.len() as u32, entries.keys().last().map_or(0, |last| last + 1));
     let records = size(HEADER) + paths * size(PATH);
-    let mut words = vec![paths, count, records];
+    let mut words = vec![paths, count, records, 0];
     words.extend(index.iter().flat_map(|(hash, id, _)| [*hash as u32, (hash >> 32) as u32, *id]));
     let mut contents = Vec::new();
     for id in 0..count {
@@ -106,6 +123,8 @@ pub fn pack(files: &FileSet, ids: &HashMap<String, u32>) -> Result<Vec<u8>> {
             [entry.kind as u32, entry.contents.len() as u32, start]
         }));
     }
+    words[HEADER.len() - 1] = (4 * words.len() + contents.len()) as u32;
+    contents.extend_from_slice(fallbacks);
     Ok(words.into_iter().flat_map(u32::to_le_bytes).chain(contents).collect())
 }
 

@@ -1,6 +1,7 @@
 //! The program's files: where they are, who owns them, and how a module holds them.
 
 pub mod archive;
+pub mod fallback;
 pub mod project;
 pub mod set;
 pub mod source;

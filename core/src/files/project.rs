@@ -6,34 +6,64 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::set::FileSet;
-use super::source::{Owner, Source, canonical, check_limits, guest_path, read_source, shown, walk};
+use super::source::{
+    Owner, Source, below, canonical, check_limits, guest_path, read_source, shown, walk,
+};
 use crate::base::language::Language;
 use crate::base::options::{BuildOptions, Include};
 
 /// Where the program sees the entry's directory, so that a module holds no path of this machine.
 pub const PROJECT_ROOT: &str = "/ruvy/app";
 
+/// Where it sees the project instead, if that reaches above the entry's directory. `PROJECT_ROOT`
+/// is then another name for that directory.
+const WIDE_ROOT: &str = "/ruvy/project";
+
 /// The files that the options name.
 #[derive(Clone)]
 pub struct Project {
     /// The script that runs at start.
     pub entry: Source,
+    /// The entry's directory in the module.
+    pub directory: String,
     /// The preloads' source files, in the order they run.
     pub preloads: Vec<Source>,
     /// The files to embed whatever the program does.
     pub includes: Vec<Source>,
-    /// The directories that code sees at build time. The first is the entry's.
+    /// The directories that code sees at build time. The first holds the entry.
     mounts: Vec<Source>,
 }
 
+/// Code has named a file outside its own tree, so the build must start again with this wider one.
+#[derive(Debug)]
+pub struct Widen(pub(crate) PathBuf);
+
+impl std::fmt::Display for Widen {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "the project reaches up to {}", self.0.display())
+    }
+}
+
+impl std::error::Error for Widen {}
+
 impl Project {
-    pub(crate) fn read(options: &BuildOptions, language: &Language) -> Result<Self> {
+    /// `trees` are directories that must each keep their shape.
+    pub(crate) fn read(
+        options: &BuildOptions,
+        language: &Language,
+        trees: &[PathBuf],
+    ) -> Result<Self> {
         read_source(&options.entry)?;
         let host = canonical(&options.entry)?;
-        let directory = host.parent().context("the entry has no directory")?.to_owned();
-        let root = Source { host: directory, guest: PROJECT_ROOT.into(), owner: Owner::Project };
-        let entry = root.child(&host)?;
-        let mut project = Self { entry, preloads: vec![], includes: vec![], mounts: vec![root] };
+        let directory = host.parent().context("the entry has no directory")?;
+        let root = root_of(directory, options, trees);
+        let guest = if root == directory { PROJECT_ROOT } else { WIDE_ROOT };
+        let root = Source { host: root, guest: guest.into(), owner: Owner::Project };
+        let (entry, directory) = (root.child(&host)?, root.child(directory)?.guest);
+        let mut project =
+            Self { entry, directory, preloads: vec![], includes: vec![], mounts: vec![root] };
+        // A later tree may hold an earlier one.
+        trees.iter().rev().try_for_each(|tree| project.mount(tree).map(drop))?;
         let mut seen = HashSet::from([host]);
         for path in &options.preloads {
             for preload in project.find_preloads(path, language)? {
@@ -50,32 +80,48 @@ impl Project {
         Ok(project)
     }
 
-    /// Gives a path its place in the module, and lets code see its directory at build time.
-    ///
-    /// A path keeps its place relative to the entry if it is within the parent of the entry's
-    /// directory. Any other gets a numbered directory.
+    /// Gives a path its place in the module, and lets code see its directory at build time. One
+    /// that is in no known tree gets a numbered directory.
     pub fn mount(&mut self, path: &Path) -> Result<Source> {
         let host = canonical(path)?;
         if let Some(mount) = self.mounts.iter().find(|mount| host.starts_with(&mount.host)) {
             return mount.child(&host);
         }
         let directory = if host.is_dir() { &host } else { host.parent().unwrap_or(&host) };
-        let mount = match self.mounts[0].host.parent() {
-            Some(parent) if directory.starts_with(parent) => Source {
-                host: parent.into(),
-                guest: guest_path(PROJECT_ROOT, ".."),
-                owner: Owner::Project,
+        let guest = format!("/ruvy/{}", self.mounts.len());
+        self.mounts.push(Source { host: directory.into(), guest, owner: Owner::Project });
+        self.mounts[self.mounts.len() - 1].child(&host)
+    }
+
+    /// The place of a path that the file `from` names relative to itself. If that is outside
+    /// the file's tree, the error has the build start again with a tree that holds both.
+    pub fn beside(&self, from: &Path, path: &Path) -> Result<Option<Source>> {
+        let tree = self.mounts.iter().find(|mount| from.starts_with(&mount.host));
+        match tree {
+            Some(tree) if path.starts_with(&tree.host) => tree.child(path).map(Some),
+            Some(tree) if path.exists() || common_ancestor(&tree.host, path).parent().is_some() => {
+                Err(Widen(common_ancestor(&tree.host, path)).into())
             }
-            .child(directory)?,
-            _ => Source {
-                host: directory.into(),
-                guest: format!("/ruvy/{}", self.mounts.len()),
-                owner: Owner::Project,
-            },
-        };
-        let source = mount.child(&host);
-        self.mounts.push(mount);
-        source
+            _ => Ok(None),
+        }
+    }
+
+    /// Other names for directories, each with the real one. A real path comes before any of them.
+    pub(crate) fn aliases(&self) -> Vec<(&'static str, String)> {
+        let beside =
+            (self.directory != WIDE_ROOT).then(|| ("/ruvy", guest_path(&self.directory, "..")));
+        let all = [(PROJECT_ROOT, self.directory.clone())].into_iter().chain(beside);
+        all.filter(|_| self.directory != PROJECT_ROOT).collect()
+    }
+
+    /// A path of the module, with the entry's directory under its real name.
+    pub fn real_path(&self, guest: &str) -> String {
+        below(guest, PROJECT_ROOT).map_or(guest.into(), |rest| format!("{}{rest}", self.directory))
+    }
+
+    /// A message with the project's paths relative to its root, and none of this machine's.
+    pub fn shorten(&self, message: &str) -> String {
+        message.replace(&format!("{}/", self.mounts[0].guest), "")
     }
 
     /// Lets code see a directory at build time, in a place of the caller's choosing.
@@ -137,11 +183,38 @@ impl Project {
         let source = match &include.guest {
             Some(guest) => Source {
                 host: canonical(&include.host)?,
-                guest: guest_path(PROJECT_ROOT, guest),
+                guest: self.real_path(&guest_path(&self.directory, guest)),
                 owner: Owner::Project,
             },
             None => self.mount(&include.host)?,
         };
         if source.host.is_dir() { walk(&source, &|_| true) } else { Ok(vec![source]) }
     }
+}
+
+/// The project's root: the entry's directory, or as far above it as the project is known to reach.
+///
+/// A path in the options counts if it is beside the entry's directory, or if both are within the
+/// current one. Any other would put the names of this machine's directories in the module.
+fn root_of(directory: &Path, options: &BuildOptions, trees: &[PathBuf]) -> PathBuf {
+    let includes = options
+        .includes
+        .iter()
+        .filter(|include| include.guest.is_none())
+        .map(|include| &include.host);
+    let named = options.preloads.iter().chain(&options.library_dirs).chain(includes);
+    let current = std::env::current_dir().ok().filter(|current| current.parent().is_some());
+    let is_near = |above: &PathBuf| {
+        directory.parent() == Some(above)
+            || current.as_ref().is_some_and(|current| above.starts_with(current))
+    };
+    let above =
+        named.flat_map(|path| path.canonicalize()).map(|path| common_ancestor(directory, &path));
+    let holding = trees.iter().filter(|tree| directory.starts_with(tree)).cloned();
+    let widest = above.filter(is_near).chain(holding).min_by_key(|path| path.components().count());
+    widest.unwrap_or(directory.into())
+}
+
+fn common_ancestor(a: &Path, b: &Path) -> PathBuf {
+    a.components().zip(b.components()).take_while(|(a, b)| a == b).map(|(part, _)| part).collect()
 }

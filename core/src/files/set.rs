@@ -77,6 +77,10 @@ impl FileSet {
         whole.map(|(path, file)| (path.as_str(), &*file.contents))
     }
 
+    pub(crate) fn has_package(&self, name: &str) -> bool {
+        self.files.values().any(|file| matches!(&file.owner, Owner::Package(own) if **own == *name))
+    }
+
     pub(crate) fn host_paths(&self) -> impl Iterator<Item = PathBuf> {
         self.files.values().filter_map(|file| file.host.clone())
     }

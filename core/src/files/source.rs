@@ -97,18 +97,29 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     read().with_context(|| cannot_read(path))
 }
 
-/// Reads source code, and refuses the encodings that no engine parses.
+/// Reads source code. UTF-16 with a BOM becomes UTF-8, and other wide encodings are refused.
 pub fn read_source(path: &Path) -> Result<Vec<u8>> {
-    let bytes = read(path)?;
-    let encoding = match bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => "UTF-32",
-        [0xFF, 0xFE, ..]
-        | [0xFE, 0xFF, ..]
-        | [1..=0xFF, 0, 1..=0xFF, 0, ..]
-        | [0, 1..=0xFF, 0, 1..=0xFF, ..] => "UTF-16",
+    let (bytes, name) = (read(path)?, shown(path).display());
+    let unit = match bytes[..] {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            bail!("{name} is saved as UTF-32; save it as UTF-8")
+        }
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        [1..=0xFF, 0, 1..=0xFF, 0, ..] | [0, 1..=0xFF, 0, 1..=0xFF, ..] => {
+            bail!("{name} is saved as UTF-16 with no BOM; save it as UTF-8")
+        }
         _ => return Ok(bytes),
     };
-    bail!("{} is saved as {encoding}; save it as UTF-8", shown(path).display())
+    let (pairs, rest) = bytes[2..].as_chunks();
+    let text = String::from_utf16(&Vec::from_iter(pairs.iter().copied().map(unit))).ok();
+    let text = text.filter(|_| rest.is_empty());
+    Ok(text.with_context(|| format!("{name} is damaged UTF-16; save it as UTF-8"))?.into())
+}
+
+/// What follows `directory` in a path of the module that is at or below it.
+pub fn below<'a>(path: &'a str, directory: &str) -> Option<&'a str> {
+    path.strip_prefix(directory).filter(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 pub fn canonical(path: &Path) -> Result<PathBuf> {

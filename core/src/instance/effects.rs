@@ -1,34 +1,19 @@
-//! Records where code at build time touches the world, which will be different at run time.
+//! Where code at build time touches the world, which will be different at run time.
 
 use std::fmt;
 
-use wasmtime::error::Context;
-use wasmtime::{AsContextMut, Func, Memory, Result};
-
 use crate::base::effect::EffectKind;
 use crate::files::source::Owner;
-
-/// An optional export: given `n`, it returns 0 or the address of four words that describe the
-/// `n`th innermost frame: the path's address and length, the line, and whether it is a file's top
-/// level.
-pub const FRAME_EXPORT: &str = "ruvy_frame";
 
 /// An effect, and where it happened.
 #[derive(Debug, Clone)]
 pub struct Effect {
     /// What happened.
     pub kind: EffectKind,
-    /// The guest's stack, from the innermost frame to the top level of the file being loaded.
+    /// The variable that was read, if it was one.
+    pub variable: Option<String>,
+    /// The guest's stack, the innermost frame first.
     pub frames: Vec<Frame>,
-    /// How many messages the guest had sent by then.
-    pub after_messages: usize,
-}
-
-impl Effect {
-    /// The top level of the file that was being loaded.
-    pub fn loading(&self) -> Option<&Frame> {
-        self.frames.last().filter(|frame| frame.top_level)
-    }
 }
 
 /// A place on the guest's stack.
@@ -40,47 +25,67 @@ pub struct Frame {
     pub line: u32,
     /// Whose the file is.
     pub owner: Owner,
-    top_level: bool,
+    /// Whether it is the top level of its file.
+    pub is_top_level: bool,
 }
 
-impl Frame {
-    /// The frame to show the user: the innermost with the same owner as the file being loaded, which
-    /// passes over libraries and Ruvy's own files.
-    pub fn blame(frames: &[Self]) -> Option<&Self> {
-        let loading = frames.last()?;
-        frames.iter().find(|frame| frame.owner == loading.owner)
+/// An effect of a library's file that cannot reach the program.
+pub struct Harmless {
+    /// The end of the file's path.
+    pub file: &'static str,
+    /// What it does.
+    pub kind: EffectKind,
+    /// Whether this holds only while the file itself loads.
+    pub while_loading: bool,
+}
+
+impl Effect {
+    /// The top level of the innermost file being loaded that does not come with the engine.
+    pub fn loading(&self) -> Option<&Frame> {
+        loading(&self.frames)
     }
+
+    /// Whether it is one of these.
+    pub fn is_among(&self, harmless: &[Harmless]) -> bool {
+        let Some(innermost) = self.frames.first() else { return false };
+        let top_level = self.frames.iter().find(|frame| frame.is_top_level);
+        let is_loading = top_level.is_some_and(|frame| frame.path == innermost.path);
+        harmless.iter().any(|known| {
+            innermost.owner.is_built_in()
+                && known.kind == self.kind
+                && innermost.path.ends_with(known.file)
+                && (is_loading || !known.while_loading)
+        })
+    }
+
+    /// Whether a library does it by itself as it loads, with none of the project's code asking.
+    pub(crate) fn is_a_librarys_own(&self) -> bool {
+        let top_level = self.frames.iter().position(|frame| frame.is_top_level);
+        top_level.is_some_and(|end| {
+            self.frames[..=end].iter().all(|frame| frame.owner != Owner::Project)
+        })
+    }
+
+    /// The file and line to show the user.
+    pub fn place(&self) -> String {
+        blame(&self.frames).map_or("the program".into(), Frame::to_string)
+    }
+}
+
+fn loading(frames: &[Frame]) -> Option<&Frame> {
+    frames.iter().find(|frame| frame.is_top_level && !frame.owner.is_built_in())
+}
+
+/// The innermost frame with the same owner as the file being loaded, which passes over the
+/// libraries that it calls.
+pub fn blame(frames: &[Frame]) -> Option<&Frame> {
+    let owner = &frames.iter().find(|frame| frame.is_top_level && frame.owner != Owner::Ruvy);
+    let own = frames.iter().find(|frame| owner.is_some_and(|top| top.owner == frame.owner));
+    own.or(frames.iter().find(|frame| !frame.owner.is_built_in()))
 }
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}:{}", self.path, self.line)
     }
-}
-
-/// Reads the guest's stack through its [`FRAME_EXPORT`].
-pub fn frames<T: 'static>(
-    mut store: impl AsContextMut<Data = T>,
-    owner_of: impl Fn(&T, &str) -> Owner,
-    reader: Option<Func>,
-    memory: Memory,
-) -> Result<Vec<Frame>> {
-    let mut frames: Vec<Frame> = Vec::new();
-    let Some(reader) = reader else { return Ok(frames) };
-    let reader = reader.typed::<u32, u32>(&store)?;
-    while !frames.last().is_some_and(|frame| frame.top_level) {
-        let address = reader.call(&mut store, frames.len() as u32)? as usize;
-        if address == 0 {
-            break;
-        }
-        let mut words = [[0; 4]; 4];
-        memory.read(&store, address, words.as_flattened_mut())?;
-        let [path, length, line, top_level] = words.map(u32::from_le_bytes);
-        let path = memory.data(&store).get(path as usize..path as usize + length as usize);
-        let path =
-            String::from_utf8_lossy(path.context("a path lies outside memory")?).into_owned();
-        let owner = owner_of(store.as_context().data(), &path);
-        frames.push(Frame { path, line, owner, top_level: top_level != 0 });
-    }
-    Ok(frames)
 }

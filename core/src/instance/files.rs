@@ -11,47 +11,58 @@ use anyhow::Result;
 use crate::files::archive::{self, Entry, Kind};
 use crate::files::project::Project;
 use crate::files::set::FileSet;
-use crate::files::source::{self, Owner, Source, guest_path};
+use crate::files::source::{self, Owner, Source, below, guest_path};
 
 pub struct Files {
     pub project: Project,
     set: FileSet,
     nodes: Vec<Node>,
     pub ids: HashMap<String, u32>,
+    /// Whether the program itself is running, which must see what it will see at run time.
+    pub is_program: bool,
 }
 
 struct Node {
     path: String,
     kind: Kind,
+    /// Its contents in the module, if it will be there.
+    embedded: Option<Arc<[u8]>>,
     /// Where it is on this machine, if that has more than the module will.
-    host: Option<PathBuf>,
-    /// Read from `host` when first needed.
+    source: Option<Source>,
+    /// Read from `source` when first needed.
     contents: Option<Arc<[u8]>>,
+    /// Whether it is a package's file that the program has used, and so must be embedded.
+    is_needed: bool,
 }
 
 impl Files {
     pub fn new(set: FileSet, project: Project) -> Result<Self> {
-        let entries = archive::entries(&set)?;
-        let mut files = Self { project, set, nodes: Vec::new(), ids: HashMap::new() };
+        let entries = archive::entries(&set, &project)?;
+        let mut files =
+            Self { project, set, nodes: Vec::new(), ids: HashMap::new(), is_program: false };
         for Entry { path, kind, contents, .. } in entries {
-            let host = (kind == Kind::Directory).then(|| files.project.host_path(&path)).flatten();
-            let host = host.filter(|host| host.is_dir());
-            let contents = host.is_none().then_some(contents);
-            files.push(Node { path, kind, host, contents });
+            let source = (kind == Kind::Directory).then(|| files.project.source(&path)).flatten();
+            files.push(path, kind, Some(contents), source.filter(|source| source.host.is_dir()));
         }
         Ok(files)
     }
 
     pub fn find(&mut self, path: &str) -> Option<u32> {
-        self.ids.get(path).copied().or_else(|| {
-            let host = self.project.host_path(&guest_path("/", path))?;
-            let kind = kind_of(&host)?;
-            Some(self.push(Node { path: path.into(), kind, host: Some(host), contents: None }))
+        let aliases = self.project.aliases();
+        let real = aliases
+            .iter()
+            .filter_map(|(alias, real)| Some(format!("{real}{}", below(path, alias)?)));
+        [path.to_owned()].into_iter().chain(real).find_map(|path| {
+            self.ids.get(&path).copied().or_else(|| {
+                let source = self.project.source(&guest_path("/", &path))?;
+                Some(self.push(path, kind_of(&source.host)?, None, Some(source)))
+            })
         })
     }
 
     /// Code that is in no file, such as the engine's own, counts as the standard library.
     pub fn owner(&self, path: &str) -> Owner {
+        let path = &self.project.real_path(path);
         let mounted = || self.project.source(path).map(|source| source.owner);
         self.set.owner(path).cloned().or_else(mounted).unwrap_or(Owner::Standard)
     }
@@ -62,24 +73,45 @@ impl Files {
 
     pub fn size(&mut self, id: u32) -> Option<u64> {
         match self.nodes.get(id as usize)? {
-            Node { kind: Kind::File, host: Some(host), .. } => Some(host.metadata().ok()?.len()),
+            Node { kind: Kind::File, source: Some(source), .. } => {
+                Some(source.host.metadata().ok()?.len())
+            }
             _ => Some(self.contents(id)?.len() as u64),
         }
     }
 
-    /// Whether this is a file that will not be there at run time.
-    pub fn is_build_only(&self, id: u32) -> bool {
-        self.nodes
-            .get(id as usize)
-            .is_some_and(|node| node.kind == Kind::File && node.host.is_some())
+    /// Whether this is one of the project's that will not be there at run time, and so is not now.
+    pub fn is_hidden(&self, id: u32) -> bool {
+        let node = &self.nodes[id as usize];
+        self.is_program
+            && node.embedded.is_none()
+            && node.source.as_ref().is_some_and(|source| source.owner == Owner::Project)
+    }
+
+    /// A package's file that the program uses must be there at run time too.
+    pub fn note_use(&mut self, id: u32) {
+        if let Some(
+            node @ Node {
+                kind: Kind::File,
+                source: Some(Source { owner: Owner::Package(_), .. }),
+                ..
+            },
+        ) = self.nodes.get_mut(id as usize)
+        {
+            node.is_needed |= self.is_program;
+        }
     }
 
     pub fn contents(&mut self, id: u32) -> Option<Arc<[u8]>> {
         let node = self.nodes.get(id as usize)?;
-        if let (None, Some(host)) = (&node.contents, &node.host) {
+        let is_seen = |source: &&Source| !self.is_program || source.owner != Owner::Project;
+        let Some(source) = node.source.as_ref().filter(is_seen) else {
+            return node.embedded.clone();
+        };
+        if node.contents.is_none() {
             let contents = match node.kind {
-                Kind::File => source::read(host).ok()?,
-                Kind::Directory => self.list(&node.path, host)?,
+                Kind::File => source::read(&source.host).ok()?,
+                Kind::Directory => self.list(&node.path, &source.host)?,
             };
             self.nodes[id as usize].contents = Some(contents.into());
         }
@@ -87,19 +119,20 @@ impl Files {
     }
 
     pub fn sources(&self) -> Vec<PathBuf> {
-        self.set.host_paths().chain(self.read_files().map(|source| source.host)).collect()
+        self.set.host_paths().chain(self.used_files(true).map(|source| source.host)).collect()
     }
 
     pub fn into_set(mut self, with_read: bool) -> Result<FileSet> {
-        let read: Vec<_> = self.read_files().filter(|_| with_read).collect();
-        read.iter().try_for_each(|source| self.set.add_source(source))?;
+        let used: Vec<_> = self.used_files(with_read).collect();
+        used.iter().try_for_each(|source| self.set.add_source(source))?;
         Ok(self.set)
     }
 
-    fn read_files(&self) -> impl Iterator<Item = Source> {
-        let read =
-            self.nodes.iter().filter(|node| node.kind == Kind::File && node.contents.is_some());
-        read.filter_map(|node| node.host.as_ref().and(self.project.source(&node.path)))
+    fn used_files(&self, with_read: bool) -> impl Iterator<Item = Source> {
+        let is_used = move |node: &&Node| {
+            node.is_needed || with_read && node.kind == Kind::File && node.contents.is_some()
+        };
+        self.nodes.iter().filter(is_used).filter_map(|node| node.source.clone())
     }
 
     /// Lists a directory of this machine together with what is embedded in it.
@@ -118,10 +151,16 @@ impl Files {
         Some(archive::listing(children.iter().map(|(name, kind)| (name.as_str(), *kind))))
     }
 
-    fn push(&mut self, node: Node) -> u32 {
+    fn push(
+        &mut self,
+        path: String,
+        kind: Kind,
+        embedded: Option<Arc<[u8]>>,
+        source: Option<Source>,
+    ) -> u32 {
         let id = self.nodes.len() as u32;
-        self.ids.insert(node.path.clone(), id);
-        self.nodes.push(node);
+        self.ids.insert(path.clone(), id);
+        self.nodes.push(Node { path, kind, embedded, source, contents: None, is_needed: false });
         id
     }
 }

@@ -1,152 +1,54 @@
-//! The imports of build time: a small WASI, and the `ruvy` module through which glue talks to the
-//! build.
+//! The `ruvy` imports, through which glue talks to the build.
 
 use std::time::{Duration, Instant};
 
 use wasmtime::error::Context;
-use wasmtime::{Caller, Extern, ExternType, Linker, Memory, Module, Result, Val};
+use wasmtime::{Linker, Module, Result};
 
-use super::effects::{self, Effect};
-use super::host::{Host, Stop};
+use super::effects::Frame;
+use super::guest::{Guest, record, record_with, slice, text, write};
+use super::host::{self, Host, Load, Stop};
+use super::wasi;
 use crate::base::effect::{EFFECTS, EffectKind};
-use crate::base::wasi::{self, EBADF, SUCCESS, WASI};
-
-type Guest<'a> = Caller<'a, Host>;
+use crate::base::manifest::Assumption;
 
 const NOT_FOUND: u32 = u32::MAX;
-
-/// Output past this is dropped, so that a preload that prints for ever does not fill the host.
-const MAX_OUTPUT: usize = 16 << 20;
 
 /// How long before the deadline `ruvy.expired` says so, to let an engine stop itself and say where.
 const GRACE: Duration = Duration::from_millis(100);
 
 pub fn linker(module: &Module) -> Result<Linker<Host>> {
     let mut linker = Linker::new(module.engine());
-    // The sandbox has no descriptor but stdio, so this is the right answer to most of WASI.
-    for import in module.imports().filter(|import| import.module() == WASI) {
-        if let ExternType::Func(ty) = import.ty() {
-            linker.func_new(WASI, import.name(), ty, |_, _, results| {
-                results.fill(Val::I32(EBADF as i32));
-                Ok(())
-            })?;
-        }
-    }
-    linker.allow_shadowing(true);
-    define_process(&mut linker)?;
-    define_stdio(&mut linker)?;
+    wasi::define(&mut linker, module)?;
     define_files(&mut linker)?;
-    define_build(&mut linker)?;
+    define_effects(&mut linker)?;
+    define_progress(&mut linker)?;
     Ok(linker)
-}
-
-fn define_process(linker: &mut Linker<Host>) -> Result<()> {
-    for list in ["args", "environ"] {
-        linker.func_wrap(WASI, &format!("{list}_get"), |_: u32, _: u32| SUCCESS)?;
-        linker.func_wrap(WASI, &format!("{list}_sizes_get"), |mut guest: Guest, count, size| {
-            write(&mut guest, count, &[0; 4])?;
-            write(&mut guest, size, &[0; 4])
-        })?;
-    }
-    linker
-        .func_wrap(WASI, "proc_exit", |status| -> Result<()> { Err(Stop::Exit(status).into()) })?;
-    linker.func_wrap(WASI, "clock_res_get", |mut guest: Guest, _: u32, out| {
-        write(&mut guest, out, &1u64.to_le_bytes())
-    })?;
-    linker.func_wrap(WASI, "clock_time_get", |mut guest: Guest, clock: u32, _: u64, out| {
-        record(&mut guest, EffectKind::Clock)?;
-        let now = guest.data_mut().world.now(clock == wasi::CLOCK_REALTIME);
-        write(&mut guest, out, &(now.as_nanos() as u64).to_le_bytes())
-    })?;
-    linker.func_wrap(WASI, "random_get", |mut guest: Guest, buffer, length| {
-        record(&mut guest, EffectKind::Random)?;
-        let (bytes, state) = slice(&mut guest, buffer, length)?;
-        state.world.fill_random(bytes).ok().context("this machine gave no random bytes")?;
-        Ok(SUCCESS)
-    })?;
-    linker.func_wrap(WASI, "poll_oneoff", poll)?;
-    Ok(())
-}
-
-/// Reports the first descriptor as ready, since stdio always is, or else waits for the first clock.
-fn poll(mut guest: Guest, subscriptions: u32, events: u32, count: u32, ready: u32) -> Result<u32> {
-    const SUBSCRIPTION_SIZE: usize = wasi::SUBSCRIPTION_SIZEOF as usize;
-    const KIND: usize = wasi::SUBSCRIPTION_U as usize;
-    const CLOCK: u8 = wasi::EVENTTYPE_CLOCK as u8;
-    let all = slice(&mut guest, subscriptions, count.saturating_mul(SUBSCRIPTION_SIZE as u32))?.0;
-    let first =
-        all.as_chunks::<SUBSCRIPTION_SIZE>().0.iter().min_by_key(|bytes| bytes[KIND] == CLOCK);
-    let subscription = *first.context("polled for nothing")?;
-    if subscription[KIND] == CLOCK {
-        record(&mut guest, EffectKind::Clock)?;
-        let wait = Duration::from_nanos(u64::from_le_bytes(
-            subscription[wasi::SUBSCRIPTION_TIMEOUT as usize..][..8].try_into()?,
-        ));
-        if wait > guest.data().deadline.saturating_duration_since(Instant::now()) {
-            return Err(Stop::OutOfTime.into());
-        }
-        guest.data_mut().world.sleep(wait);
-    }
-    let mut event = [0; wasi::EVENT_SIZEOF as usize];
-    event[..8].copy_from_slice(&subscription[..8]);
-    event[wasi::EVENT_TYPE as usize] = subscription[KIND];
-    write(&mut guest, events, &event)?;
-    write(&mut guest, ready, &1u32.to_le_bytes())
-}
-
-fn define_stdio(linker: &mut Linker<Host>) -> Result<()> {
-    linker.func_wrap(WASI, "fd_read", |mut guest: Guest, fd: u32, _: u32, _: u32, out| {
-        if fd != 0 {
-            return Ok(EBADF);
-        }
-        record(&mut guest, EffectKind::Input)?;
-        write(&mut guest, out, &[0; 4])
-    })?;
-    linker.func_wrap(WASI, "fd_write", |mut guest: Guest, fd: u32, vectors, count: u32, out| {
-        if fd != 1 && fd != 2 {
-            return Ok(EBADF);
-        }
-        record(&mut guest, EffectKind::Output)?;
-        let vectors = slice(&mut guest, vectors, count.saturating_mul(8))?.0.to_vec();
-        let mut written = 0u32;
-        for [buffer, length] in vectors.as_chunks().0.as_chunks().0 {
-            let length = u32::from_le_bytes(*length);
-            let (bytes, state) = slice(&mut guest, u32::from_le_bytes(*buffer), length)?;
-            state.output.extend(bytes.iter().take(MAX_OUTPUT - state.output.len()));
-            written = written.wrapping_add(length);
-        }
-        write(&mut guest, out, &written.to_le_bytes())
-    })?;
-    // Stdio is of unknown type, like a pipe, with every right.
-    linker.func_wrap(WASI, "fd_fdstat_get", |mut guest: Guest, fd: u32, out| match fd {
-        ..3 => write(&mut guest, out, [0, u64::MAX, 0].map(u64::to_le_bytes).as_flattened()),
-        _ => Ok(EBADF),
-    })?;
-    linker.func_wrap(WASI, "fd_filestat_get", |mut guest: Guest, fd: u32, out| match fd {
-        ..3 => write(&mut guest, out, &[0; 64]),
-        _ => Ok(EBADF),
-    })?;
-    Ok(())
 }
 
 /// The same four functions as `archive.wat`.
 fn define_files(linker: &mut Linker<Host>) -> Result<()> {
     linker.func_wrap("ruvy", "file_find", |mut guest: Guest, path, length| {
-        let (path, state) = slice(&mut guest, path, length)?;
-        Ok(str::from_utf8(path).ok().and_then(|path| state.files.find(path)).unwrap_or(NOT_FOUND))
+        let (path, host) = slice(&mut guest, path, length)?;
+        match str::from_utf8(path).ok().and_then(|path| host.files.find(path)) {
+            Some(id) if host.files.is_hidden(id) => {
+                record(&mut guest, EffectKind::File).map(|()| NOT_FOUND)
+            }
+            found => Ok(found.unwrap_or(NOT_FOUND)),
+        }
     })?;
     linker.func_wrap("ruvy", "file_kind", |guest: Guest, id| {
         guest.data().files.kind(id).map_or(0, |kind| kind as u32)
     })?;
     linker.func_wrap("ruvy", "file_size", |mut guest: Guest, id| {
-        record_use(&mut guest, id)?;
+        guest.data_mut().files.note_use(id);
         Ok(guest.data_mut().files.size(id).unwrap_or(0).min(i32::MAX as u64) as u32)
     })?;
     linker.func_wrap(
         "ruvy",
         "file_read",
         |mut guest: Guest, id, offset: u32, buffer, length: u32| {
-            record_use(&mut guest, id)?;
+            guest.data_mut().files.note_use(id);
             let Some(contents) = guest.data_mut().files.contents(id) else { return Ok(NOT_FOUND) };
             let rest = contents.get(offset as usize..).unwrap_or_default();
             let part = &rest[..rest.len().min(length as usize)];
@@ -157,14 +59,64 @@ fn define_files(linker: &mut Linker<Host>) -> Result<()> {
     Ok(())
 }
 
-fn define_build(linker: &mut Linker<Host>) -> Result<()> {
-    linker.func_wrap("ruvy", "tell", |mut guest: Guest, message, length| {
-        let (message, state) = slice(&mut guest, message, length)?;
-        state.messages.push(message.to_vec());
-        Ok(())
-    })?;
+fn define_effects(linker: &mut Linker<Host>) -> Result<()> {
     linker.func_wrap("ruvy", "effect", |mut guest: Guest, kind: u32| {
         record(&mut guest, EFFECTS.get(kind as usize).context("an unknown effect")?.0)
+    })?;
+    // With no name, the guest has read them all.
+    linker.func_wrap("ruvy", "variable_read", |mut guest: Guest, name, length| {
+        let name = match length {
+            0 => Assumption::WHOLE_ENVIRONMENT.into(),
+            _ => text(&mut guest, name, length)?,
+        };
+        let history = &guest.data().history;
+        let is_known = history.written.contains(&name)
+            || history.watch.as_ref().is_some_and(|watch| watch.has_assumed(&name));
+        if is_known { Ok(()) } else { record_with(&mut guest, EffectKind::Environment, Some(name)) }
+    })?;
+    linker.func_wrap("ruvy", "variable_written", |mut guest: Guest, name, length| {
+        let name = text(&mut guest, name, length)?;
+        guest.data_mut().history.written.insert(name);
+        Ok(())
+    })?;
+    linker.func_wrap(
+        "ruvy",
+        "frame",
+        |mut guest: Guest, path, length, line, is_top_level: u32| {
+            let path = text(&mut guest, path, length)?;
+            let frame = Frame {
+                owner: guest.data().files.owner(&path),
+                path,
+                line,
+                is_top_level: is_top_level != 0,
+            };
+            guest.data_mut().frames.get_or_insert_default().push(frame);
+            Ok(())
+        },
+    )?;
+    Ok(())
+}
+
+fn define_progress(linker: &mut Linker<Host>) -> Result<()> {
+    linker.func_wrap("ruvy", "tell", |mut guest: Guest, message, length| {
+        let (message, host) = slice(&mut guest, message, length)?;
+        host.history.messages.push(message.to_vec());
+        Ok(())
+    })?;
+    linker.func_wrap("ruvy", "loading", |mut guest: Guest, path, length, has_ended: u32| {
+        let path = text(&mut guest, path, length)?;
+        let load = if has_ended == 0 { Load::Begin(path) } else { Load::End(path) };
+        let loads = &mut guest.data_mut().history.loads;
+        // A program that loads one file for ever earns nothing by it.
+        let is_new = has_ended == 0 && !loads.contains(&load);
+        loads.push(load);
+        if is_new { host::renew_allowance(guest) } else { Ok(()) }
+    })?;
+    linker.func_wrap("ruvy", "milestone", |mut guest: Guest, safe_point, line: u32| {
+        let Some(watch) = &mut guest.data_mut().history.watch else { return Ok(()) };
+        let was_past = watch.is_past_leading();
+        (watch.milestone, watch.line) = (safe_point, line.max(watch.line));
+        if watch.is_past_leading() == was_past { Ok(()) } else { host::renew_allowance(guest) }
     })?;
     linker
         .func_wrap("ruvy", "out_of_memory", || -> Result<()> { Err(Stop::OutOfMemory.into()) })?;
@@ -172,44 +124,4 @@ fn define_build(linker: &mut Linker<Host>) -> Result<()> {
         u32::from(Instant::now() + GRACE >= guest.data().deadline)
     })?;
     Ok(())
-}
-
-fn record_use(guest: &mut Guest, file: u32) -> Result<()> {
-    if guest.data().files.is_build_only(file) { record(guest, EffectKind::File) } else { Ok(()) }
-}
-
-/// Notes an effect, once for each kind, step and file being loaded.
-fn record(guest: &mut Guest, kind: EffectKind) -> Result<()> {
-    let reader = guest.get_export(effects::FRAME_EXPORT).and_then(Extern::into_func);
-    let memory = memory(guest)?;
-    let frames =
-        effects::frames(&mut *guest, |host: &Host, path| host.files.owner(path), reader, memory)?;
-    let effect = Effect { kind, frames, after_messages: guest.data().messages.len() };
-    let effects = &mut guest.data_mut().effects;
-    if !effects.iter().rev().any(|seen| {
-        (seen.kind, seen.after_messages, seen.loading().map(|frame| &frame.path))
-            == (kind, effect.after_messages, effect.loading().map(|frame| &frame.path))
-    }) {
-        effects.push(effect);
-    }
-    Ok(())
-}
-
-fn memory(guest: &mut Guest) -> Result<Memory> {
-    guest.get_export("memory").and_then(Extern::into_memory).context("the engine has no memory")
-}
-
-fn slice<'a>(
-    guest: &'a mut Guest,
-    address: u32,
-    length: u32,
-) -> Result<(&'a mut [u8], &'a mut Host)> {
-    let (memory, state) = memory(guest)?.data_and_store_mut(guest);
-    let range = address as usize..address as usize + length as usize;
-    Ok((memory.get_mut(range).context("the engine passed an address outside its memory")?, state))
-}
-
-fn write(guest: &mut Guest, address: u32, bytes: &[u8]) -> Result<u32> {
-    slice(guest, address, bytes.len() as u32)?.0.copy_from_slice(bytes);
-    Ok(SUCCESS)
 }

@@ -2,7 +2,10 @@
 
 pub mod effects;
 mod files;
-mod host;
+mod guest;
+pub mod host;
 mod imports;
 pub mod sandbox;
+mod wasi;
+pub mod watch;
 mod world;

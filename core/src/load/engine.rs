@@ -12,7 +12,7 @@ use crate::base::cache;
 use crate::base::event::Report;
 use crate::code::dead_data::DeadData;
 use crate::code::module::Module;
-use crate::files::archive;
+use crate::files::{archive, fallback};
 use crate::instance::sandbox::NativeEngine;
 
 /// The exports that serve a finished module. The others only drive the build.
@@ -77,6 +77,7 @@ fn leave_sandbox(module: &mut Module) -> Result<()> {
         module.wasm.exports.delete(export);
     }
     archive::link_reader(module)?;
+    fallback::link(module)?;
     // The other `ruvy` imports talk to the build, which is over: they do nothing and return zero.
     for id in module.functions() {
         if module.body(id).is_none() && module.name(id).starts_with("ruvy.") {

@@ -3,13 +3,13 @@
 use anyhow::Result;
 
 use super::context::Context;
+use super::snapshot::Snapshot;
 use crate::base::language::Language;
 use crate::base::manifest::Extension;
 use crate::base::options::BuildOptions;
 use crate::code::dead_data::DeadData;
 use crate::code::module::Module;
 use crate::files::set::FileSet;
-use crate::instance::sandbox::Sandbox;
 
 /// An engine that Ruvy can build with. `docs/adding-an-interpreter.md` describes the hidden methods.
 pub trait Interpreter: Sync {
@@ -37,15 +37,15 @@ pub trait Interpreter: Sync {
     #[doc(hidden)]
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
 
-    /// Finds the program's files, boots the engine and loads the program into it.
+    /// Finds the program's files, boots the engine, and takes a [`Snapshot`].
     #[doc(hidden)]
     fn load(&self, context: &Context) -> Result<Loaded>;
 }
 
-/// A program, loaded and ready for its snapshot.
+/// A program, loaded.
 pub struct Loaded {
-    /// The instance that holds the program, and the files to embed.
-    pub sandbox: Sandbox,
+    /// Its state, and the files to embed.
+    pub snapshot: Snapshot,
     /// Drops the files that the module has no use for.
     pub trim_files: Box<TrimFiles>,
     /// The parts of the engine that the program has no use for.
@@ -54,4 +54,4 @@ pub struct Loaded {
     pub extensions: Vec<Extension>,
 }
 
-type TrimFiles = dyn FnOnce(&mut FileSet) -> Result<()>;
+type TrimFiles = dyn FnOnce(&mut FileSet);

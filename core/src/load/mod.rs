@@ -1,5 +1,9 @@
-//! Has an interpreter load a program.
+//! Has an interpreter load a program, and runs that as far as it may go at build time.
 
 pub mod context;
+mod early;
 pub mod engine;
+pub mod guide;
 pub mod interpreter;
+pub mod snapshot;
+mod warmup;

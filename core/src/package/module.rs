@@ -27,11 +27,16 @@ struct Functions {
     types: Vec<u32>,
     start: u32,
     invoke: u32,
+    check: u32,
 }
 
 impl Parts<'_> {
     pub fn write(&self, options: &BuildOptions) -> Result<Vec<u8>> {
-        let (functions, names) = (Functions::read(self.code)?, &options.exports);
+        let functions = Functions::read(self.code)?;
+        // A module with no assumption starts with no check.
+        let checks = !self.manifest.assumptions.is_empty();
+        let names: Vec<_> =
+            options.exports.iter().map(String::as_str).chain(checks.then_some("_start")).collect();
         let (mut out, data) = (wasm_encoder::Module::new(), self.data());
         for payload in Parser::new(0).parse_all(self.code) {
             let payload = payload?;
@@ -44,12 +49,15 @@ impl Parts<'_> {
                 }
                 Payload::MemorySection(_) => out.section(&self.memory()),
                 Payload::GlobalSection(globals) => out.section(&self.globals(globals)?),
-                Payload::ExportSection(_) => out.section(&functions.exports(names)),
+                Payload::ExportSection(_) => out.section(&functions.exports(&names)),
                 Payload::DataCountSection { .. } => {
                     out.section(&DataCountSection { count: data.len() })
                 }
                 Payload::CodeSectionStart { .. } => {
-                    let bodies = (0..names.len()).map(|position| functions.body(position));
+                    let bodies = names
+                        .iter()
+                        .enumerate()
+                        .map(|(position, name)| functions.body(name, position, checks));
                     append(&mut out, SectionId::Code, bytes, bodies)?.section(&data)
                 }
                 Payload::DataSection(_) => continue,
@@ -78,11 +86,14 @@ impl Parts<'_> {
         let (mut section, mut values) = (GlobalSection::new(), self.state.globals.iter());
         for global in globals {
             let global = global?;
-            let mut value = || values.next().copied().context("the state lacks a global");
-            let value = match (global.ty.mutable, global.ty.content_type) {
-                (false, _) => global.init_expr.try_into()?,
-                (true, ValType::I64) => ConstExpr::i64_const(value()?),
-                (true, _) => ConstExpr::i32_const(value()? as i32),
+            // Glue that only a finished module has puts its globals last, and the state lacks them.
+            let value = match (
+                global.ty.mutable.then(|| values.next()).flatten(),
+                global.ty.content_type,
+            ) {
+                (None, _) => global.init_expr.try_into()?,
+                (Some(value), ValType::I64) => ConstExpr::i64_const(*value),
+                (Some(value), _) => ConstExpr::i32_const(*value as i32),
             };
             section.global(global.ty.try_into()?, &value);
         }
@@ -119,7 +130,8 @@ impl Functions {
                             .map(|export| export.index)
                             .with_context(|| format!("the engine does not export `{name}`"))
                     };
-                    (functions.start, functions.invoke) = (index("_start")?, index("ruvy_invoke")?);
+                    (functions.start, functions.invoke, functions.check) =
+                        (index("_start")?, index("ruvy_invoke")?, index("ruvy_check")?);
                     break;
                 }
                 _ => {}
@@ -135,20 +147,31 @@ impl Functions {
             .context("`_start` has no type")
     }
 
-    fn exports(&self, names: &[String]) -> ExportSection {
+    fn exports(&self, names: &[&str]) -> ExportSection {
         let mut section = ExportSection::new();
         section.export("memory", ExportKind::Memory, 0);
-        section.export("_start", ExportKind::Func, self.start);
-        for (index, name) in (self.imported + self.types.len() as u32..).zip(names) {
-            section.export(name, ExportKind::Func, index);
-        }
+        let added = (self.imported + self.types.len() as u32..).zip(names);
+        let (start, others): (Vec<_>, Vec<_>) = added.partition(|(_, name)| **name == "_start");
+        section.export(
+            "_start",
+            ExportKind::Func,
+            start.first().map_or(self.start, |(index, _)| *index),
+        );
+        others.iter().for_each(|(index, name)| _ = section.export(name, ExportKind::Func, *index));
         section
     }
 
     /// An export calls `ruvy_invoke` with its position.
-    fn body(&self, position: usize) -> Function {
+    fn body(&self, name: &str, position: usize, checks: bool) -> Function {
         let mut function = Function::new([]);
-        function.instructions().i32_const(position as i32).call(self.invoke).end();
+        let mut code = function.instructions();
+        if checks {
+            code.call(self.check);
+        }
+        match name {
+            "_start" => code.call(self.start).end(),
+            _ => code.i32_const(position as i32).call(self.invoke).end(),
+        };
         function
     }
 }

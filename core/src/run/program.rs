@@ -16,6 +16,8 @@ const FOREIGN: &str = "it needs imports that WASI does not provide";
 pub struct Host {
     pub wasi: WasiP1Ctx,
     pub limit: MemoryLimit,
+    /// A module's memory, once it has one.
+    pub memory: Option<wasmtime::Memory>,
 }
 
 impl WasiView for Host {
@@ -71,6 +73,7 @@ impl Program {
         match self {
             Self::Module { pre, export } => {
                 let instance = pre.instantiate_async(&mut *store).await?;
+                store.data_mut().memory = instance.get_memory(&mut *store, "memory");
                 instance.get_typed_func::<(), ()>(&mut *store, export)?.call_async(store, ()).await
             }
             Self::Component(pre) => {

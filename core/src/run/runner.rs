@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -9,10 +10,15 @@ use wasmtime::{Engine, Store, Trap};
 use wasmtime_wasi::p2::pipe::{MemoryInputPipe, MemoryOutputPipe};
 use wasmtime_wasi::{FsPerms, I32Exit, WasiCtxBuilder};
 
+use super::inspect::inspect;
 use super::program::{Host, Program};
 use crate::base::event::Event;
 use crate::base::limit::MemoryLimit;
+use crate::base::manifest::Assumption;
 use crate::base::native::Compiler;
+
+/// How long after its timeout a program is given up as blocked.
+const GRACE: Duration = Duration::from_millis(250);
 
 /// How to run a module. By default it gets this process's stdio and nothing else, with no limits.
 #[derive(Debug, Clone, Default)]
@@ -54,6 +60,10 @@ pub struct RunReport {
     pub stdout: Vec<u8>,
     /// Standard error, if it was captured.
     pub stderr: Vec<u8>,
+    /// The assumptions that did not hold, so that the module started from an earlier snapshot.
+    pub failed_assumptions: Vec<Assumption>,
+    /// How many files were loaded at run time. A component, or an older module, does not say.
+    pub files_loaded: Option<u32>,
 }
 
 /// How a run ended.
@@ -111,20 +121,49 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     let program = Program::load(&engine, wasm, options.invoke.as_deref(), report)?;
 
     let limit = MemoryLimit::new(options.max_memory.unwrap_or(u64::MAX));
-    let mut store = Store::new(&engine, Host { wasi: wasi.build_p1(), limit });
+    let mut store = Store::new(&engine, Host { wasi: wasi.build_p1(), limit, memory: None });
     store.limiter(|host| &mut host.limit);
     if let Some(fuel) = options.fuel {
         store.set_fuel(fuel)?;
     }
+    let manifest = inspect(wasm).ok().map(|inspection| inspection.manifest);
+    let counter = manifest.as_ref().and_then(|manifest| manifest.load_counter);
+    let mut failed_assumptions = manifest.map_or(Vec::new(), |manifest| manifest.assumptions);
+    failed_assumptions.retain(|assumption| !assumption.holds(&options.env));
     report(Event::Start);
-    let (outcome, time) = drive(&program, &mut store, options.timeout)?;
+
+    // Nothing can interrupt a write to a full pipe, so the program has a thread that can be left.
+    let ((sender, finished), timeout) = (mpsc::channel(), options.timeout);
+    let started = Instant::now();
+    std::thread::spawn(move || _ = sender.send((drive(&program, &mut store, timeout), store)));
+    let (ending, time, store) = match finished
+        .recv_timeout(timeout.map_or(Duration::MAX, |limit| limit.saturating_add(GRACE)))
+    {
+        Ok((driven, store)) => {
+            let (outcome, time) = driven?;
+            (ending(outcome, store.data().limit.refused), time, Some(store))
+        }
+        Err(mpsc::RecvTimeoutError::Timeout) => (Ending::OutOfTime, started.elapsed(), None),
+        Err(error) => return Err(error).context("the runner stopped"),
+    };
+    let store = store.as_ref();
+    let word = |(store, address): (&Store<Host>, u32)| {
+        Some(u32::from_le_bytes(
+            *store.data().memory?.data(store).get(address as usize..)?.first_chunk()?,
+        ))
+    };
     Ok(RunReport {
-        ending: ending(outcome, store.data().limit.refused),
+        ending,
         time,
-        fuel: options.fuel.zip(store.get_fuel().ok()).map(|(given, left)| given - left),
-        memory: store.data().limit.peak,
+        fuel: options
+            .fuel
+            .zip(store.and_then(|store| store.get_fuel().ok()))
+            .map(|(given, left)| given - left),
+        memory: store.map_or(0, |store| store.data().limit.peak),
         stdout: stdout.contents().into(),
         stderr: stderr.contents().into(),
+        failed_assumptions,
+        files_loaded: store.zip(counter).and_then(word),
     })
 }
 

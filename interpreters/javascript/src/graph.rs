@@ -1,11 +1,11 @@
 //! Finds every module that a program imports.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, FileSet, Owner, Project, Source, read_source};
+use ruvy_core::kit::{Context, FileSet, Owner, Project, Source, Widen, guest_path, read_source};
 
 use crate::adapt;
 use crate::resolve::{Resolvers, Target};
@@ -111,6 +111,7 @@ impl Graph {
         for (specifier, line, is_dynamic) in imports {
             match self.follow(&source.host, &specifier) {
                 Ok(target) => _ = targets.insert(specifier, target),
+                Err(error) if error.is::<Widen>() => return Err(error),
                 // Packages probe with import() for what they can do without.
                 Err(_) if is_dynamic && !is_own => {}
                 Err(error) => bail!(self.project.localize(&format!(
@@ -143,8 +144,25 @@ impl Graph {
         let owner = owner_of(
             host.strip_prefix(self.project.entry.host.with_file_name("")).unwrap_or(&host),
         );
-        let source = self.project.mount(&host)?;
+        let source = self.place(importer, specifier, &host)?;
         self.add(Source { owner, ..source })
+    }
+
+    /// Gives a file its path in the module.
+    fn place(&mut self, importer: &Path, specifier: &str, host: &Path) -> Result<Source> {
+        // A symlink may lead anywhere, and is no part of the tree's shape.
+        let written =
+            PathBuf::from(guest_path(&importer.with_file_name("").to_string_lossy(), specifier));
+        if specifier.starts_with('.')
+            && written.parent().is_some_and(|directory| host.starts_with(directory))
+            && let Some(source) = self.project.beside(importer, host)?
+        {
+            return Ok(source);
+        }
+        let packages =
+            host.ancestors().filter(|directory| directory.ends_with("node_modules")).last();
+        packages.map(|directory| self.project.mount(directory)).transpose()?;
+        self.project.mount(host)
     }
 
     fn add(&mut self, source: Source) -> Result<String> {

@@ -1,26 +1,30 @@
-//! Boots the engine with a program's modules, and decides how many of them may run at build time.
+//! Boots the engine with a program's modules, and has the core run the program early.
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Loaded, Owner, Sandbox};
+use ruvy_core::kit::{Context, Failure, FileSet, Guide, Loaded, Owner, Sandbox, Snapshot, State};
 use serde::{Deserialize, Serialize};
 
 use crate::adapt::memory_map::{STACK_TOP, STATIC_DATA};
 use crate::graph::{BOOT_DIRECTORY, Graph};
-use crate::order::{self, Step};
+use crate::order::{self, Order};
 use crate::prune;
 
 /// What `boot.js` follows.
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Plan<'a> {
     entry: &'a str,
+    entry_file: &'a str,
     /// For each module, the module that each of its specifiers names.
-    imports: BTreeMap<&'a str, &'a BTreeMap<String, String>>,
+    imports: BTreeMap<&'a str, BTreeMap<String, String>>,
     /// Each with whether it is a module, and not a script.
     preloads: Vec<(&'a str, bool)>,
-    steps: Vec<&'a str>,
+    #[serde(flatten)]
+    order: Order<'a>,
+    variables: Vec<(&'a str, &'a str)>,
     exports: Vec<&'a str>,
 }
 
@@ -28,9 +32,8 @@ struct Plan<'a> {
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Message {
-    /// It has begun a preload, or a step.
+    /// It has begun a preload.
     Preload(String),
-    Step(usize),
     Failure {
         report: String,
         place: Option<String>,
@@ -46,69 +49,40 @@ enum Cause {
     Memory,
 }
 
-struct Attempt {
-    sandbox: Sandbox,
-    booted: Result<u32>,
-    messages: Vec<Message>,
-    effects: Vec<Effect>,
-}
-
 pub fn load(context: &Context) -> Result<Loaded> {
     let options = context.options;
     context.report(Event::Step("Finding the program's files"));
     let mut graph = Graph::read(context)?;
     precompile_preludes(context, &mut graph)?;
-    let mut steps = order::steps(&graph, &graph.project.entry.guest);
-    if options.defer_requires || !options.snapshot {
-        steps.clear();
-    }
 
     context.report(Event::Step("Loading the program"));
-    let mut attempt = Attempt::run(context, &graph, &steps)?;
-    // What has run cannot be undone, so this boots again and stops short of it.
-    while let Some((index, kind)) = attempt.first_impure_step(&steps) {
-        let note = format!(
-            "{} {kind} while it loads, so it and later imports are left to run time",
-            steps[index].module
-        );
-        context.report(Event::Note(&graph.project.localize(&note)));
-        steps.truncate(index);
-        attempt = Attempt::run(context, &graph, &steps)?;
-    }
-
-    context.report(Event::Output(&attempt.sandbox.take_output()));
-    for effect in attempt.effects.iter().filter(|effect| effect.kind == EffectKind::Environment) {
-        if let Some(Message::Preload(path)) = attempt.message_before(effect)
-            && graph.nodes[path].owner == Owner::Project
-        {
-            let warning = format!("{path} {} at build time, when it is empty", effect.kind);
-            context.report(Event::Warning(&graph.project.localize(&warning)));
-        }
-    }
-    let mut sandbox = attempt
-        .into_sandbox()
-        .map_err(|error| anyhow!(graph.project.localize(&error.to_string())))?;
-    sandbox.memory()[..STACK_TOP as usize].fill(0);
-
+    let files = boot_files(context, &graph)?;
     // Every module is compiled, so no source is read again unless it was included as a file.
-    let is_included = |path: &String| graph.project.includes.iter().any(|file| file.guest == *path);
-    let boot_files = graph
-        .files
+    let is_included = |path: &&str| graph.project.includes.iter().any(|file| file.guest == *path);
+    let prunes = options.snapshot && options.prune;
+    let spent: Vec<_> = files
         .iter()
-        .map(|(path, _)| path.to_owned())
-        .filter(|path| path.starts_with(BOOT_DIRECTORY));
-    let mut spent: Vec<_> =
-        graph.nodes.keys().filter(|path| !is_included(path)).cloned().chain(boot_files).collect();
-    spent.push(format!("{BOOT_DIRECTORY}/plan.json"));
-    let (prunes, debug) = (options.snapshot && options.prune, options.debug);
-    spent.retain(|_| prunes);
-    let cuts = [(prune::BOOT, prunes), (prune::ASSERTIONS, prunes && !debug)];
+        .map(|(path, _)| path)
+        .filter(|path| prunes && !is_included(path))
+        .map(str::to_owned)
+        .collect();
+    let mut sandbox = context.sandbox(files, &graph.project)?;
+    boot(context, &graph, &mut sandbox)?;
+    let guide = Guide {
+        project: &graph.project,
+        leading_lines: Some(0),
+        obstacle: None,
+        harmless: &[],
+        failure,
+        tidy,
+    };
+    let snapshot = Snapshot::take(context, &guide, sandbox)?;
+
+    let cuts = [(prune::BOOT, prunes), (prune::ASSERTIONS, prunes && !options.debug)];
     let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
-    let trim_files = Box::new(move |files: &mut FileSet| {
-        spent.iter().for_each(|path| files.remove(path));
-        Ok(())
-    });
-    Ok(Loaded { sandbox, trim_files, cuts, extensions: Vec::new() })
+    let trim_files =
+        Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.remove(path)));
+    Ok(Loaded { snapshot, trim_files, cuts, extensions: Vec::new() })
 }
 
 fn precompile_preludes(context: &Context, graph: &mut Graph) -> Result<()> {
@@ -128,95 +102,124 @@ fn precompile_preludes(context: &Context, graph: &mut Graph) -> Result<()> {
     graph.files.add(&format!("{BOOT_DIRECTORY}/stop.js"), b"throw undefined;", Owner::Ruvy)
 }
 
-impl Attempt {
-    fn run(context: &Context, graph: &Graph, steps: &[Step]) -> Result<Self> {
-        let required = graph.required.iter().map(|path| (path.as_str(), true));
-        let preloads = graph.project.preloads.iter().map(|file| {
-            (
-                file.guest.as_str(),
-                graph.nodes[&file.guest].syntax.is_module || file.guest.ends_with(".mjs"),
-            )
-        });
-        let plan = Plan {
-            entry: &graph.project.entry.guest,
-            imports: graph
-                .nodes
-                .iter()
-                .map(|(path, node)| (path.as_str(), &node.targets))
-                .collect(),
-            preloads: required.chain(preloads).collect(),
-            steps: steps.iter().map(|step| step.module.as_str()).collect(),
-            exports: context
-                .options
-                .exports
-                .iter()
-                .map(|name| find_export(graph, name))
-                .collect::<Result<_>>()?,
-        };
-        let mut files = graph.files.clone();
-        files.add(
-            &format!("{BOOT_DIRECTORY}/plan.json"),
-            &serde_json::to_vec(&plan)?,
-            Owner::Ruvy,
-        )?;
+fn boot_files(context: &Context, graph: &Graph) -> Result<FileSet> {
+    let (options, entry, mut files) =
+        (context.options, graph.project.entry.guest.as_str(), graph.files.clone());
+    let required = graph.required.iter().map(|path| (path.as_str(), true));
+    let preloads = graph.project.preloads.iter().map(|file| {
+        (
+            file.guest.as_str(),
+            graph.nodes[&file.guest].syntax.is_module || file.guest.ends_with(".mjs"),
+        )
+    });
+    let mut plan = Plan {
+        entry,
+        entry_file: entry,
+        imports: graph
+            .nodes
+            .iter()
+            .map(|(path, node)| (path.as_str(), node.targets.clone()))
+            .collect(),
+        preloads: required.chain(preloads).collect(),
+        order: order::find(graph),
+        variables: options.environment().into_iter().collect(),
+        exports: options
+            .exports
+            .iter()
+            .map(|name| find_export(graph, name))
+            .collect::<Result<_>>()?,
+    };
+    let [entry_file, early] =
+        ["entry.js", "early.js"].map(|name| format!("{BOOT_DIRECTORY}/{name}"));
+    if let Some(source) =
+        with_safe_points(graph, &early).filter(|_| options.snapshot && !options.defer_requires)
+    {
+        files.add(&entry_file, source.as_bytes(), Owner::Ruvy)?;
+        plan.entry_file = &entry_file;
+        plan.imports.entry(entry).or_default().insert(early.clone(), early);
+    }
+    files.add(&format!("{BOOT_DIRECTORY}/plan.json"), &serde_json::to_vec(&plan)?, Owner::Ruvy)?;
+    Ok(files)
+}
 
-        let mut sandbox = context.sandbox(files, &graph.project)?;
-        // The allocator's own overhead must fit under the cap too.
-        let heap = context
-            .options
-            .max_memory
-            .min(u32::MAX.into())
-            .saturating_sub(2 * u64::from(STATIC_DATA))
+/// The entry, able to pause between its statements. No line or column of its own moves.
+///
+/// A pause is an `await`, which a module that imports the entry could tell from the order of jobs.
+fn with_safe_points(graph: &Graph, early: &str) -> Option<String> {
+    let entry = &graph.project.entry.guest;
+    let (syntax, mut source) =
+        (&graph.nodes[entry].syntax, String::from_utf8(graph.files.get(entry)?.into()).ok()?);
+    let is_imported =
+        graph.nodes.values().flat_map(|node| node.targets.values()).any(|target| target == entry);
+    if is_imported || syntax.gaps.is_empty() || !syntax.is_complete {
+        return None;
+    }
+    let name = (0..).map(|number| format!("$ruvy{number}")).find(|name| !source.contains(name))?;
+    for (offset, line) in syntax.gaps.iter().rev() {
+        source.insert_str(*offset, &format!(";if({name}w&&{name}p({line}))await 0;"));
+    }
+    Some(format!("{source}\n;import{{isWatching as {name}w,isPause as {name}p}}from'{early}'"))
+}
+
+fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<()> {
+    // The allocator's own overhead must fit under the cap too.
+    let heap =
+        context.options.max_memory.min(u32::MAX.into()).saturating_sub(2 * u64::from(STATIC_DATA))
             / 4
             * 3;
-        let booted = sandbox.call("ruvy_boot", &[heap.max(1) as u32]);
-        let messages = sandbox
-            .take_messages()
-            .iter()
-            .map(|message| serde_json::from_slice(message))
-            .collect::<Result<_, _>>();
-        Ok(Self {
-            booted,
-            messages: messages.context("the prelude sent a bad message")?,
-            effects: sandbox.take_effects(),
-            sandbox,
-        })
-    }
-
-    fn message_before(&self, effect: &Effect) -> Option<&Message> {
-        self.messages[..effect.after_messages].last()
-    }
-
-    fn first_impure_step(&self, steps: &[Step]) -> Option<(usize, EffectKind)> {
-        self.effects.iter().find_map(|effect| match self.message_before(effect) {
-            Some(Message::Step(index)) if steps.get(*index)?.is_own => Some((*index, effect.kind)),
-            _ => None,
-        })
-    }
-
-    fn into_sandbox(self) -> Result<Sandbox> {
-        let preload = self.messages.iter().rev().find_map(|message| match message {
-            Message::Preload(path) => Some(Some(path.as_str())),
-            Message::Step(_) => Some(None),
-            Message::Failure { .. } => None,
-        });
-        let in_place = |place: Option<&str>, cause: &dyn std::fmt::Display| match place
-            .or(preload.flatten())
+    let booted = sandbox.call("ruvy_boot", &[heap.max(1) as u32]);
+    let (report, preload) = read_messages(sandbox);
+    let report = match (report, booted, preload) {
+        (None, Ok(1..), _) => return Ok(()),
+        (Some(report), ..) => report,
+        (None, Err(error), Some(preload))
+            if !error.to_string().contains(&graph.project.localize(&preload)) =>
         {
-            Some(place) => anyhow!("{place}: {cause}"),
-            None => anyhow!("{cause}"),
-        };
-        match (&self.booted, self.messages.last()) {
-            (_, Some(Message::Failure { report, place, cause })) => Err(match cause {
-                Cause::Error => in_place(place.as_deref(), report),
-                Cause::Time => in_place(place.as_deref(), &self.sandbox.out_of_time()),
-                Cause::Memory => in_place(place.as_deref(), &self.sandbox.out_of_memory()),
-            }),
-            (Err(error), _) => Err(in_place(None, error)),
-            (Ok(0), _) => bail!("the engine did not start; raise --max-memory if it is low"),
-            (Ok(_), _) => Ok(self.sandbox),
+            format!("{preload}: {error}")
+        }
+        (None, Err(error), _) => error.to_string(),
+        (None, Ok(_), _) => "the engine did not start; raise --max-memory if it is low".into(),
+    };
+    context.report(Event::Output(&sandbox.take_output()));
+    bail!(graph.project.localize(&report))
+}
+
+/// The report of a failure if there was one, and the last preload to begin.
+fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>) {
+    let (mut failure, mut preload) = (None, None);
+    for message in
+        sandbox.take_messages().iter().flat_map(|message| serde_json::from_slice(message))
+    {
+        match message {
+            Message::Preload(path) => preload = Some(path),
+            Message::Failure { report, place, cause } => {
+                let report = match cause {
+                    Cause::Error => report,
+                    Cause::Time => sandbox.out_of_time(),
+                    Cause::Memory => sandbox.out_of_memory(),
+                };
+                failure = Some(
+                    place
+                        .or(preload.clone())
+                        .map_or(report.clone(), |place| format!("{place}: {report}")),
+                );
+            }
         }
     }
+    (failure, preload)
+}
+
+fn failure(sandbox: &mut Sandbox) -> Failure {
+    Failure {
+        report: read_messages(sandbox).0.unwrap_or_default(),
+        entry_line: None,
+        is_certain: false,
+    }
+}
+
+fn tidy(state: &mut State) -> Result<()> {
+    state.memory[..STACK_TOP as usize].fill(0);
+    Ok(())
 }
 
 /// The entry's export for a name, as it is or in camel or snake case.

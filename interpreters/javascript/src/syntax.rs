@@ -4,11 +4,14 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, anyhow};
 use oxc_allocator::Allocator;
+use oxc_ast::ast::{self, Program, Statement};
+use oxc_ast_visit::{Visit, walk};
 use oxc_parser::Parser;
-use oxc_span::{SourceType, Span};
+use oxc_span::{GetSpan, SourceType, Span};
 use oxc_syntax::module_record::{
     ExportExportName, ExportImportName, ImportImportName, ModuleRecord,
 };
+use oxc_syntax::scope::ScopeFlags;
 
 /// The parser recurses once for each level of nesting, and a file may have any number.
 const STACK_FOR_EACH_BYTE: usize = 2048;
@@ -24,6 +27,10 @@ pub struct Syntax {
     /// The lines of the `import()`s whose specifier is not a literal.
     pub computed_imports: Vec<usize>,
     pub is_module: bool,
+    /// Whether its top level has an `await`.
+    pub awaits: bool,
+    /// Where a top-level statement ends with only a line break before the next, and that one's line.
+    pub gaps: Vec<(usize, usize)>,
     /// QuickJS is the judge of syntax. After an error here, the lists may be short.
     pub is_complete: bool,
 }
@@ -43,16 +50,56 @@ pub fn read(source: &str) -> Result<Syntax> {
         let thread = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, || {
             let allocator = Allocator::default();
             let parsed = Parser::new(&allocator, source, SourceType::mjs()).parse();
-            Syntax { is_complete: !parsed.panicked, ..summarize(&parsed.module_record, source) }
+            let mut awaits = TopLevelAwait(false);
+            awaits.visit_program(&parsed.program);
+            Syntax {
+                is_complete: !parsed.panicked,
+                awaits: awaits.0,
+                ..summarize(&parsed.module_record, &parsed.program, source)
+            }
         });
         thread?.join().map_err(|_| anyhow!("the parser failed"))
     })
 }
 
-fn summarize(record: &ModuleRecord, source: &str) -> Syntax {
+struct TopLevelAwait(bool);
+
+impl<'a> Visit<'a> for TopLevelAwait {
+    fn visit_function(&mut self, _: &ast::Function<'a>, _: ScopeFlags) {}
+
+    fn visit_arrow_function_expression(&mut self, _: &ast::ArrowFunctionExpression<'a>) {}
+
+    fn visit_await_expression(&mut self, _: &ast::AwaitExpression<'a>) {
+        self.0 = true;
+    }
+
+    fn visit_for_of_statement(&mut self, statement: &ast::ForOfStatement<'a>) {
+        self.0 |= statement.r#await;
+        walk::walk_for_of_statement(self, statement);
+    }
+
+    fn visit_variable_declaration(&mut self, declaration: &ast::VariableDeclaration<'a>) {
+        self.0 |= declaration.kind.is_await();
+        walk::walk_variable_declaration(self, declaration);
+    }
+}
+
+fn summarize(record: &ModuleRecord, program: &Program, source: &str) -> Syntax {
     let newlines: Vec<_> = source.match_indices('\n').map(|(offset, _)| offset).collect();
     let line = |span: Span| 1 + newlines.partition_point(|offset| *offset < span.start as usize);
     let mut syntax = Syntax { is_module: record.has_module_syntax, ..Syntax::default() };
+
+    let is_hoisted = |statement: &&Statement| {
+        matches!(statement, Statement::ImportDeclaration(_) | Statement::FunctionDeclaration(_))
+    };
+    let hoisted = program.body.iter().take_while(is_hoisted).count();
+    for [before, after] in program.body[hoisted..].array_windows() {
+        let end = before.span().end;
+        // Code that is put in must move no other code's column.
+        if line(Span::empty(end)) < line(after.span()) && !is_hoisted(&after) {
+            syntax.gaps.push((end as usize, line(after.span())));
+        }
+    }
 
     let mut requests: Vec<_> =
         record.requested_modules.iter().map(|(name, uses)| (uses[0].span, name.as_str())).collect();

@@ -48,7 +48,15 @@ impl Registration {
 }
 
 pub fn survey(module: &Module) -> Result<Vec<Extension>> {
-    let requirers = module.callers(module.id("rb_require")?);
+    // Some call the C function, and some the method.
+    let require = module.id("rb_require")?;
+    let names_it = |value| {
+        value >= STATIC_DATA
+            && module.image.get(value as usize..).is_some_and(|text| text.starts_with(b"require\0"))
+    };
+    let requirers = module.functions_with(|each| {
+        callee(each) == Some(require) || constant(each).is_some_and(names_it)
+    });
     let describe = |extension: Registration| {
         let own = requirers.iter().filter(|id| extension.owns(assets::source_file(**id)));
         let constants = own.flat_map(|id| module.instructions(*id)).filter_map(constant);

@@ -1,8 +1,6 @@
 //! Decides what stays in a module: whatever the program loaded or can reach.
 
-use std::collections::HashSet;
-
-use ruvy_core::kit::{FileSet, Loaded, Sandbox};
+use ruvy_core::kit::{FileSet, Loaded, Snapshot};
 use ruvy_core::{BuildOptions, Stdlib};
 
 use crate::extensions::{Extension, OLD_PARSER};
@@ -13,13 +11,11 @@ use crate::reach::Reach;
 /// The converters that `--unicode-only` keeps.
 const UNICODE_CONVERTERS: [&str; 4] = ["escape", "utf_16_32", "cesu_8", "utf8_mac"];
 
-/// `loaded` are the features that the sandbox has loaded.
 pub fn decide(
     options: &BuildOptions,
     all: &[Extension],
     reach: Reach,
-    mut loaded: HashSet<String>,
-    sandbox: Sandbox,
+    snapshot: Snapshot,
 ) -> Loaded {
     let prunes = options.prune && options.snapshot;
     let (mut kept, mut cuts) = (reach.extensions, vec![prune::BOOT.to_owned()]);
@@ -29,7 +25,7 @@ pub fn decide(
             name.strip_prefix("enc/trans/").is_some_and(|name| !UNICODE_CONVERTERS.contains(&name));
         if !prunes {
             kept.entry(name).or_insert("no pruning".into());
-        } else if loaded.contains(&format!("{name}.so")) {
+        } else if snapshot.loaded.contains(&format!("{name}.so")) {
             kept.entry(name).or_insert("loaded at build time".into());
         } else if options.unicode_only && is_legacy
             || !extension.is_encoding() && !kept.contains_key(&name)
@@ -45,20 +41,16 @@ pub fn decide(
     }
 
     // Source that is loaded will not be read again.
-    let entry = reach.project.entry;
-    loaded.insert(entry.guest.clone());
-    loaded.retain(|path| options.stdlib != Stdlib::All && !reach.read_again.contains(path));
+    let mut spent = snapshot.spent.clone();
+    spent.insert(reach.project.entry.guest);
+    spent.retain(|path| options.stdlib != Stdlib::All && !reach.read_again.contains(path));
     let boot_files =
         ruvy_preludes::RUBY_BOOT.iter().map(|(name, _)| *name).chain(["plan", "arguments"]);
-    loaded.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
-    loaded.retain(|_| prunes);
-    let written = reach.files.get(&entry.guest).unwrap_or_default().to_vec();
-    let trim_files = Box::new(move |files: &mut FileSet| {
-        files.add(&entry.guest, &written, entry.owner)?;
-        loaded.iter().for_each(|path| files.hollow(path));
-        Ok(())
-    });
+    spent.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
+    spent.retain(|_| prunes);
+    let trim_files =
+        Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.hollow(path)));
     let extensions =
         kept.iter().map(|(name, reason)| ruvy_core::Extension::new(name, reason)).collect();
-    Loaded { sandbox, trim_files, cuts, extensions }
+    Loaded { snapshot, trim_files, cuts, extensions }
 }

@@ -17,8 +17,10 @@
 
 mod adapt;
 mod assets;
+mod exports;
 mod extensions;
 mod gems;
+mod harmless;
 mod keep;
 mod load;
 mod plan;

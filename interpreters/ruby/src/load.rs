@@ -1,115 +1,80 @@
-//! Boots the engine with a program's libraries, and decides how much of it may run at build time.
+//! Boots the engine with a program's libraries, and has the core run the program early.
 
-use std::collections::HashSet;
-
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, Effect, EffectKind, FileSet, Frame, Loaded, Owner, Sandbox};
+use ruvy_core::kit::{
+    Context, EffectKind, Failure, FileSet, Guide, Loaded, Owner, Sandbox, Snapshot, State,
+};
 
 use crate::assets::SITE_DIRECTORY;
 use crate::extensions::Extension;
+use crate::harmless::HARMLESS;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 use crate::reach::{self, Reach};
-use crate::{adapt, keep};
-
-/// One boot of the engine.
-struct Attempt {
-    sandbox: Sandbox,
-    outcome: Result<HashSet<String>>,
-    /// The effects of the preloads.
-    preload_effects: Vec<Effect>,
-    /// The first leading statement in which a file of the project had an effect.
-    impure: Option<(usize, Effect)>,
-}
+use crate::{adapt, exports, keep};
 
 pub fn load(context: &Context) -> Result<Loaded> {
-    let options = context.options;
     let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
     let reach = reach::find(context, &extensions)?;
+    let project = &reach.project;
 
     context.report(Event::Step("Loading the program"));
-    let early = if options.defer_requires || !options.snapshot { 0 } else { reach.leading.len() };
-    let mut attempt = Attempt::run(context, &reach, early)?;
-    // What has run cannot be undone, so this boots again and stops short of it.
-    while let Some((statement, effect)) = attempt.impure {
-        let (entry, line) = (&reach.project.entry.guest, reach.leading[statement].1);
-        let note = format!(
-            "{} {} while it loads, so requires from {entry}:{line} on are left to run time",
-            place(&effect),
-            effect.kind
-        );
-        context.report(Event::Note(&reach.project.localize(&note)));
-        attempt = Attempt::run(context, &reach, statement)?;
-    }
-
-    let Attempt { mut sandbox, outcome, preload_effects, .. } = attempt;
-    context.report(Event::Output(&sandbox.take_output()));
-    for effect in preload_effects.iter().filter(|effect| effect.kind == EffectKind::Environment) {
-        let warning = format!("{} {} at build time, when it is empty", place(effect), effect.kind);
-        context.report(Event::Warning(&reach.project.localize(&warning)));
-    }
-    let loaded = outcome?;
-    sandbox.call("ruvy_plug_holes", &[])?;
-    // Nothing is on the stack now, and what it held would spread the image over 16 MiB more.
-    sandbox.memory()[..adapt::memory_map::STACK_TOP as usize].fill(0);
-    adapt::heap::tune_collector(sandbox.memory())?;
-    Ok(keep::decide(options, &extensions, reach, loaded, sandbox))
-}
-
-impl Attempt {
-    /// Boots with the first `early` of the entry's leading statements.
-    fn run(context: &Context, reach: &Reach, early: usize) -> Result<Self> {
-        let mut sandbox = context.sandbox(boot_files(context, reach, early)?, &reach.project)?;
-        let booted = sandbox.call("ruvy_boot", &[]);
-
-        let (mut loaded, mut error) = (HashSet::new(), None);
-        let messages: Vec<_> =
-            sandbox.take_messages().iter().map(|message| plan::fields(message)).collect();
-        for fields in &messages {
-            match &fields[..] {
-                [kind, features @ ..] if kind == "loaded" => {
-                    loaded.extend(features.iter().cloned())
-                }
-                [kind, text] if kind == "error" => error = Some(text.clone()),
-                _ => {}
-            }
+    let mut sandbox = context.sandbox(boot_files(context, &reach)?, project)?;
+    let booted = sandbox.call("ruvy_boot", &[]);
+    if !matches!(booted, Ok(1..)) {
+        let mut report = failure(&mut sandbox).report;
+        if report.is_empty() && booted.is_ok() {
+            // Ruby itself prints what is wrong with the entry.
+            report = syntax_error(&sandbox.take_output(), &project.entry.guest);
         }
-        let outcome = match booted {
-            Ok(0) => {
-                // Ruby itself prints what is wrong with the entry.
-                let error = error.unwrap_or_else(|| {
-                    syntax_error(&sandbox.take_output(), &reach.project.entry.guest)
-                });
-                Err(anyhow!(reach.project.localize(error.trim_end())))
-            }
-            other => other.map(|_| loaded),
-        };
+        context.report(Event::Output(&sandbox.take_output()));
+        bail!(booted.err().unwrap_or(anyhow!(project.localize(report.trim_end()))));
+    }
 
-        let (mut preload_effects, mut impure) = (Vec::new(), None);
-        for effect in sandbox.take_effects().into_iter().filter(is_projects) {
-            match messages[..effect.after_messages]
-                .iter()
-                .filter(|fields| fields[0] == "statement")
-                .count()
-            {
-                0 => preload_effects.push(effect),
-                begun => impure = impure.or(Some((begun - 1, effect))),
-            }
-        }
-        Ok(Self { sandbox, outcome, preload_effects, impure })
+    // Whoever has looked ARGV up once can use it again unseen.
+    let mut effects = sandbox.effects().iter();
+    let arguments =
+        effects.find(|effect| effect.kind == EffectKind::Arguments && !effect.is_among(HARMLESS));
+    let obstacle =
+        arguments.map(|effect| format!("{} reads the arguments in a preload", effect.place()));
+    if let (Some(reason), Some(_)) = (&obstacle, reach.leading_lines) {
+        context.report(Event::Note(
+            &project.localize(&format!("{reason}, so the entry's requires are left to run time")),
+        ));
+    }
+    let guide = Guide {
+        project,
+        leading_lines: reach.leading_lines,
+        obstacle,
+        harmless: HARMLESS,
+        failure,
+        tidy,
+    };
+    let mut snapshot = Snapshot::take(context, &guide, sandbox)?;
+    reach.unmet_leading.iter().for_each(|warning| context.report(Event::Warning(warning)));
+    exports::check(context.options, &reach, &mut snapshot.sandbox)?;
+    Ok(keep::decide(context.options, &extensions, reach, snapshot))
+}
+
+/// What `Ruvy.explain` said.
+fn failure(sandbox: &mut Sandbox) -> Failure {
+    let said =
+        sandbox.take_messages().last().map(|message| plan::fields(message)).unwrap_or_default();
+    match &said[..] {
+        [line, is_certain, report @ ..] => Failure {
+            report: report.join(" "),
+            entry_line: line.parse().ok(),
+            is_certain: is_certain == "true",
+        },
+        _ => Failure { report: String::new(), entry_line: None, is_certain: false },
     }
 }
 
-fn is_projects(effect: &Effect) -> bool {
-    effect.loading().is_some_and(|frame| frame.owner == Owner::Project)
-}
-
-fn place(effect: &Effect) -> String {
-    let in_loading_file = effect
-        .frames
-        .iter()
-        .find(|frame| Some(&frame.path) == effect.loading().map(|top| &top.path));
-    in_loading_file.map(Frame::to_string).unwrap_or_default()
+fn tidy(state: &mut State) -> Result<()> {
+    // What the dead part of the stack held would spread the image over 16 MiB more.
+    let stack_pointer = state.globals[0] as usize;
+    state.memory[..stack_pointer].fill(0);
+    adapt::heap::tune_collector(&mut state.memory)
 }
 
 /// Ruby's report, without what the preloads printed and without the script's name in front.
@@ -118,8 +83,13 @@ fn syntax_error(output: &[u8], entry: &str) -> String {
     output.rsplit_once(&format!("{entry}: ")).map_or(&*output, |(_, report)| report).into()
 }
 
-fn boot_files(context: &Context, reach: &Reach, early: usize) -> Result<FileSet> {
+fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
+    context
+        .options
+        .environment()
+        .iter()
+        .for_each(|(name, value)| plan.push("variable", name, value));
     let (bundled, installed): (Vec<_>, Vec<_>) =
         reach.bundle.gems.iter().filter(|gem| gem.reached).partition(|gem| gem.is_bundled);
     let gem_paths = installed.iter().chain(&bundled).flat_map(|gem| &gem.load_paths);
@@ -136,25 +106,9 @@ fn boot_files(context: &Context, reach: &Reach, early: usize) -> Result<FileSet>
     }
     context.options.requires.iter().for_each(|name| plan.push("require", name, ""));
     reach.project.preloads.iter().for_each(|preload| plan.push("preload", &preload.guest, ""));
-
-    // The statements that run now are blanked, so that they do not run again and no line moves.
-    let entry = &reach.project.entry.guest;
-    let mut source = files.get(entry).unwrap_or_default().to_vec();
-    for (range, line) in &reach.leading[..early] {
-        plan.push("statement", &source[range.clone()], line.to_string());
-        source[range.clone()]
-            .iter_mut()
-            .filter(|byte| **byte != b'\n')
-            .for_each(|byte| *byte = b' ');
+    for name in &context.options.exports {
+        plan.push("export", exports::candidates(name, &reach.methods).join("\n"), "");
     }
-    files.add(entry, &source, Owner::Project)?;
-
-    if !context.options.exports.is_empty() {
-        let own = files.iter().filter(|(path, _)| files.owner(path) == Some(&Owner::Project));
-        own.for_each(|(path, _)| plan.push("own", path, ""));
-    }
-    reach.methods.iter().for_each(|name| plan.push("method", name, ""));
-    context.options.exports.iter().for_each(|name| plan.push("export", name, ""));
-    plan::add_boot_files(&mut files, entry, &plan)?;
+    plan::add_boot_files(&mut files, &reach.project.entry.guest, &plan)?;
     Ok(files)
 }

@@ -1,8 +1,6 @@
 //! Reads Ruby source with Prism, and Gemfiles with Ruby, in an instance of the engine that is then
 //! thrown away. `preludes/ruby/scan` is the other half.
 
-use std::ops::Range;
-
 use anyhow::{Result, bail, ensure};
 use ruvy_core::Event;
 use ruvy_core::kit::{Context, FileSet, Owner, Project, Sandbox};
@@ -35,8 +33,8 @@ pub enum FactKind {
     RequireBundle,
     /// It defines a top-level method.
     Method,
-    /// It starts with this statement, which only loads code.
-    Leading(Range<usize>),
+    /// It starts with a statement that only loads code, and that ends on this line.
+    Leading,
 }
 
 /// A gem that a Gemfile asks for, outside the development and test groups.
@@ -71,13 +69,13 @@ impl<'a> Scanner<'a> {
             let [kind, text, line, optional] = &fields[..] else {
                 bail!("the scanner said {fields:?}")
             };
-            let kind = match (kind.as_str(), text.split_once("...")) {
-                ("require", _) => FactKind::Require,
-                ("load", _) => FactKind::Load,
-                ("path", _) => FactKind::LoadPath,
-                ("bundle", _) => FactKind::RequireBundle,
-                ("method", _) => FactKind::Method,
-                ("leading", Some((start, end))) => FactKind::Leading(start.parse()?..end.parse()?),
+            let kind = match kind.as_str() {
+                "require" => FactKind::Require,
+                "load" => FactKind::Load,
+                "path" => FactKind::LoadPath,
+                "bundle" => FactKind::RequireBundle,
+                "method" => FactKind::Method,
+                "leading" => FactKind::Leading,
                 _ => bail!("the scanner said {fields:?}"),
             };
             facts.push(Fact {
@@ -108,9 +106,7 @@ impl<'a> Scanner<'a> {
             None => self.sandbox.insert(start(self.context, &self.project)?),
         };
         let request = [question.as_bytes(), path.as_bytes(), source].join(&0);
-        let address = sandbox.call("ruvy_allocate", &[request.len() as u32])?;
-        sandbox.memory()[address as usize..][..request.len()].copy_from_slice(&request);
-        let answered = sandbox.call("ruvy_send", &[address, request.len() as u32])? != 0;
+        let answered = sandbox.send("ruvy_send", &request)? != 0;
         let messages: Vec<_> =
             sandbox.take_messages().iter().map(|message| plan::fields(message)).collect();
         if !answered {

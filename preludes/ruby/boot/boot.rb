@@ -1,20 +1,21 @@
 # frozen_string_literal: true
 
 # The hooks that the glue in process.wat calls. It defines this module first, with the native
-# methods tell, effect, bytes, bind and alarm.
+# methods tell, bytes, bind, alarm, default and second_stream?.
 module Ruvy
-  PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/app/}
+  PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/(?:app|project)/}
   MAIN = TOPLEVEL_BINDING.receiver
   # The source that Kernel#eval is given when it runs the compiled entry.
   NO_SOURCE = ""
-  STREAMS = [$stdout, $stderr].freeze
-  private_constant :PROJECT_PREFIX, :MAIN, :NO_SOURCE, :STREAMS
+  STREAMS = [$stdout, $stderr, $stdin].freeze
+  ENTRY = $PROGRAM_NAME.dup.freeze
+  private_constant :PROJECT_PREFIX, :MAIN, :NO_SOURCE, :STREAMS, :ENTRY
 
   @exports = []
 
   class << self
-    # The method behind each export, in order.
-    attr_reader :exports #: Array[Symbol]
+    # The method behind each export, in order. Until its first call, the names that it may have.
+    attr_reader :exports #: Array[Symbol | Array[Symbol]]
 
     # Sends a message to the build.
     #: (*untyped) -> void
@@ -39,6 +40,7 @@ module Ruvy
 
     #: (Integer) -> bool
     def invoke(position)
+      @exports[position] = choose(@exports[position]) unless @exports[position].is_a?(Symbol)
       MAIN.__send__(@exports[position])
       true
     rescue SystemExit
@@ -65,6 +67,7 @@ module Ruvy
     def finish(_)
       flush(STREAMS[0])
       flush(STREAMS[1])
+      ObjectSpace.each_object(IO) { |stream| flush(stream) } if second_stream?
     end
 
     # Stands in for a part of the engine that was dropped.
@@ -80,6 +83,9 @@ module Ruvy
 
     private
 
+    #: (Array[Symbol]) -> Symbol
+    def choose(names) = names.find { |name| MAIN.respond_to?(name, true) } || names.last
+
     #: (IO) -> void
     def flush(stream)
       stream.flush
@@ -88,9 +94,10 @@ module Ruvy
     end
   end
 
-  bind(NO_SOURCE, TOPLEVEL_BINDING)
+  bind(NO_SOURCE, TOPLEVEL_BINDING, $stdout, $stderr)
 end
 
+require_relative "early"
 require_relative "gaps"
 require_relative "plan"
 

@@ -24,13 +24,12 @@ class << Thread
   end
 end
 
-# Libraries already cope with a command that is missing. `system` keeps the stock engine's answer,
-# so that ruby/spec passes as before, but warns that nothing ran.
+# Libraries already cope with a command that is missing. `system` answers as it does for one, and
+# warns because few callers look.
 no_process = ->(*, **) { raise Errno::ENOENT, "WASI cannot run another program" }
-stock_system = Kernel.instance_method(:system)
-no_system = lambda do |*command, **options|
+no_system = lambda do |*, exception: false, **|
+  no_process.call if exception
   warn("`system` ran nothing: WASI cannot run another program", uplevel: 1)
-  stock_system.bind_call(self, *command, **options)
 end
 { system: no_system, spawn: no_process, "`": no_process }.each do |name, body|
   [Kernel, Kernel.singleton_class].each do |owner|

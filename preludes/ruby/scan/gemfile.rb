@@ -19,7 +19,7 @@ module Ruvy
     def eval_gemfile(path)
       outer = @path
       @path = File.expand_path(path, outer && File.dirname(outer))
-      instance_eval(File.read(@path, mode: "r:bom|utf-8"), @path, 1)
+      instance_eval(File.read(@path, mode: "rb:bom|utf-8").encode("UTF-8"), @path, 1)
     ensure
       @path = outer
     end

@@ -5,6 +5,8 @@ module Ruvy
   autoload :Gemfile, "#{__dir__}/gemfile.rb"
   autoload :Source, "#{__dir__}/source.rb"
 
+  singleton_class.remove_method(:receive)
+
   #: (nil) -> void
   def self.receive(_)
     question, path, source = bytes.b.split("\0", 3).each { |field| field.force_encoding(Encoding::UTF_8) }

@@ -25,9 +25,8 @@ module Ruvy
       visit(statements, false, true)
       return unless @result.success?
 
-      statements.body.take_while { |node| only_loads?(node) }.each do |node|
-        Ruvy.say("leading", node.location.start_offset...node.location.end_offset, node.location.start_line, false)
-      end
+      last = statements.body.take_while { |node| only_loads?(node) }.last
+      Ruvy.say("leading", "", last.location.end_line, false) if last
     rescue SystemStackError
       nil # Ruby will not be able to compile it either.
     end
@@ -128,9 +127,8 @@ module Ruvy
         node.else_clause.nil? && node.statements&.body&.all? { |statement| only_loads?(statement) }
     end
 
-    # A heredoc's text lies outside its statement, so the statement could not be run alone.
     #: (Prism::Node) -> bool
-    def constant?(node) = !node.slice.b.match?(/<<|\0/) && @values.of(node).none?(/[\x01-\x03]/)
+    def constant?(node) = @values.of(node).none?(/[\x01-\x03]/)
 
     #: (String, Array[String | Symbol], Prism::Node, bool) -> void
     def say(kind, texts, node, optional)

@@ -4,12 +4,22 @@
 use anyhow::{Context, Result};
 use ruvy_core::kit::Names;
 
-/// What the preludes `bind`. Each is a function, except the entry, which is a module.
-const HOOKS: [&str; 9] =
-    ["finish", "invoke", "fail", "resolve", "compiled", "rejected", "boot", "log", "entry"];
+/// What the preludes `bind`. Each is a function, except the entry, which is a module, and
+/// `topLevel`, which is the promise of its evaluation.
+const HOOKS: &[&str] = &[
+    "advance", "polish", "carry", "frames", "topLevel", "finish", "invoke", "fail", "resolve",
+    "compiled", "rejected", "boot", "log", "entry",
+];
 
 /// What `system` can do.
-const CALLS: [&str; 20] = [
+const CALLS: &[&str] = &[
+    "variableRead",
+    "variableWritten",
+    "safePoint",
+    "hurryJob",
+    "frame",
+    "loaded",
+    "loadCount",
     "argumentSizes",
     "arguments",
     "environmentSizes",
@@ -40,26 +50,27 @@ const NATIVES: [(&str, u32); 15] = [
     ("encode", 1),
     ("decode", 1),
     ("system", 5),
-    ("compile", 2),
+    ("compile", 3),
     ("evaluate", 1),
     ("meta", 1),
     ("namespace", 1),
     ("drain", 0),
     ("state", 1),
     ("result", 1),
-    ("seed", 0),
+    ("job", 0),
     ("log", 0),
 ];
 
 /// How a prelude begins each kind of name.
-const PREFIXES: [&str; 7] = ["Call.", "Effect.", "Eval.", "Hook.", "Native.", "State.", "Wasi."];
+const PREFIXES: [&str; 8] =
+    ["Call.", "Effect.", "Eval.", "Hook.", "Native.", "Outcome.", "State.", "Wasi."];
 
 pub fn define(names: &mut Names) {
-    names.number_off("hook", &HOOKS);
+    names.number_off("hook", HOOKS);
     for (position, hook) in HOOKS.iter().enumerate() {
         names.define(&format!("hook.{hook}.offset"), 8 * position);
     }
-    names.number_off("call", &CALLS);
+    names.number_off("call", CALLS);
     names.number_off("native", &NATIVES.map(|(name, _)| name));
 }
 

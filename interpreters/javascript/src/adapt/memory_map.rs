@@ -9,8 +9,9 @@ pub const STATIC_DATA: u32 = 1 << 20;
 /// What the glue keeps lies between the two.
 pub const STACK_TOP: u32 = STATIC_DATA - 384;
 
-/// Scratch at the foot of the stack, which no snapshot keeps.
-const FOOT: [(&str, u32); 1] = [("archive", 16)];
+/// Scratch at the foot of the stack, which no snapshot keeps. The second part is only used before
+/// the engine runs.
+const FOOT: [(&str, u32); 2] = [("archive", 16), ("scratch", 512 << 10)];
 
 /// What the engine may use of the stack. The rest is for throwing the error, and for the scratch.
 const STACK_LIMIT: u32 = STATIC_DATA - (64 << 10);
@@ -26,7 +27,8 @@ pub fn define(names: &mut Names) -> Result<()> {
         // These two are a WASI iovec.
         ("vector", 4),
         ("length", 4),
-        ("count", 8),
+        ("count", 4),
+        ("load_counter", 4),
         ("hook_arguments", 3 * 8),
         // The values given to `bind`.
         ("hooks", names.number("hook.sizeof")? * 8),

@@ -4,9 +4,9 @@ pub mod kinds;
 pub mod memory_map;
 mod offsets;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
-use ruvy_core::kit::{CallGraph, Module, Names, constant};
+use ruvy_core::kit::{CallGraph, Module, Names, constant, link_watch};
 use walrus::FunctionId;
 use walrus::ir::{self, BinaryOp, Instr, LoadKind};
 
@@ -37,11 +37,27 @@ pub fn adapt() -> Result<Module> {
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     offsets::check(&module)?;
 
+    link_watch(&mut module)?;
     module.link("natives.wat", include_str!("natives.wat"))?;
     let process = include_str!("process.wat").replace("{natives}", &kinds::native_definitions());
     module.link("process.wat", &process)?;
+    module.link("early.wat", include_str!("early.wat"))?;
+    watch_random(&mut module)?;
     count_host_stack(&mut module, &engine_functions)?;
     Ok(module)
+}
+
+/// Math.random draws on the engine's own state, which WASI does not see.
+fn watch_random(module: &mut Module) -> Result<()> {
+    const XORSHIFT_MULTIPLIER: i64 = 0x2545_F491_4F6C_DD1D;
+    let found = module.functions_with(|each| {
+        matches!(each, Instr::Const(ir::Const { value: ir::Value::I64(XORSHIFT_MULTIPLIER) }))
+    });
+    let ([random], note) = (&found[..], module.id("note_random")?) else {
+        bail!("the engine does not draw random numbers as expected")
+    };
+    module.prepend(*random, None, |code, _| _ = code.call(note));
+    Ok(())
 }
 
 /// QuickJS checks only the linear stack, and the host's runs out first, which is a trap. So the

@@ -24,6 +24,12 @@
   (import "engine" "JS_ThrowOutOfMemory" (func $throw_out_of_memory (param i32) (result i64)))
   (import "engine" "JS_ToCStringLen2" (func $text_of (param i32 i32 i64 i32) (result i32)))
   (import "engine" "qjs_get_runtime_ptr" (func $runtime (result i32)))
+  (import "engine" "is_pause" (func $is_pause (result i32)))
+  (import "engine" "mark_milestone" (func $mark_milestone (param i32)))
+  (import "ruvy" "variable_read" (func $variable_read (param i32 i32)))
+  (import "ruvy" "variable_written" (func $variable_written (param i32 i32)))
+  (import "ruvy" "frame" (func $frame (param i32 i32 i32 i32)))
+  (import "ruvy" "loading" (func $loading (param i32 i32 i32)))
   (import "ruvy" "tell" (func $tell (param i32 i32)))
   (import "ruvy" "effect" (func $effect (param i32)))
   (import "ruvy" "file_find" (func $file_find (param i32 i32) (result i32)))
@@ -174,7 +180,16 @@
     (block $fileRead (block $fileSize (block $fileKind (block $fileFind
     (block $close (block $open (block $directoryName (block $prestat (block $poll (block $random (block $clock
     (block $environment (block $environmentSizes (block $arguments (block $argumentSizes
+    (block $loadCount (block $loaded (block $frame (block $hurryJob (block $safePoint (block $variableWritten (block $variableRead
       (br_table {call.labels} (local.get $call)))
+      (return (call $variable_read (local.get $a) (local.get $b)) (i32.const 0)))
+      (return (call $variable_written (local.get $a) (local.get $b)) (i32.const 0)))
+      (return (call $is_pause) (if (i32.ge_s (local.get $a) (i32.const 0)) (then (call $mark_milestone (local.get $a))))))
+      (return (call $hurry_job) (i32.const 0)))
+      (return (call $frame (local.get $a) (local.get $b) (local.get $c) (local.get $d)) (i32.const 0)))
+      (call $loading (local.get $a) (local.get $b) (i32.const 0))
+      (return (call $loading (local.get $a) (local.get $b) (i32.const 1)) (i32.const 0)))
+      (return (i32.store (i32.const {at.load_counter}) (local.get $a)) (i32.const 0)))
       (return (call $args_sizes_get (local.get $a) (i32.add (local.get $a) (i32.const 4)))))
       (return (call $args_get (local.get $a) (local.get $b))))
       (return (call $environ_sizes_get (local.get $a) (i32.add (local.get $a) (i32.const 4)))))
@@ -201,9 +216,9 @@
   ;; ---- Modules and jobs
 
   ;; Compiles an embedded file. The flags are JS_Eval's. While $reads_bytecode, it is a prelude's.
-  (func $compile_file (param $context i32) (param $path i32) (param $flags i32) (result i64)
+  (func $compile_file (param $context i32) (param $path i32) (param $file i32) (param $flags i32) (result i64)
     (local $id i32) (local $size i32) (local $source i32)
-    (local.set $id (call $file_find (local.get $path) (call $strlen (local.get $path))))
+    (local.set $id (call $file_find (local.get $file) (call $strlen (local.get $file))))
     (local.set $size (call $file_size (local.get $id)))
     (if (i32.eqz (local.tee $source (call $malloc (i32.add (local.get $size) (i32.const 1)))))
       (then (return (call $throw_out_of_memory (local.get $context)))))
@@ -218,9 +233,11 @@
     (call $JS_ReadObject (local.get $context) (local.get $bytes) (local.get $size) (i32.const {bytecode.read})))
 
   (func $native_compile (param $context i32) (param i64 i32) (param $argv i32) (result i64)
-    (local $path i32)
+    (local $path i32) (local $file i32)
+    (local.set $file (call $text_of (local.get $context) (i32.const 0) (i64.load offset={argument.2} (local.get $argv)) (i32.const 0)))
     (local.set $path (call $text_of (local.get $context) (i32.const 0) (i64.load (local.get $argv)) (i32.const 0)))
-    (call $compile_file (local.get $context) (local.get $path) (i32.load offset={argument.1} (local.get $argv)))
+    (call $compile_file (local.get $context) (local.get $path) (local.get $file) (i32.load offset={argument.1} (local.get $argv)))
+    (call $free_text (local.get $context) (local.get $file))
     (call $free_text (local.get $context) (local.get $path)))
 
   (func $text_value (param $context i32) (param $text i32) (result i64)
@@ -229,7 +246,7 @@
   ;; QuickJS's module loader. The preludes' own modules load before there is a hook to tell.
   (func $load_module (param $context i32) (param $path i32) (param i32) (result i32)
     (local $module i64) (local $name i64)
-    (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))
+    (local.set $module (call $compile_file (local.get $context) (local.get $path) (local.get $path) (i32.const {eval.module + eval.compile_only})))
     (if (i64.eq (local.get $module) (i64.const {exception})) (then (return (i32.const 0))))
     (if (i32.load offset={hook.compiled.offset} (i32.const {at.hooks})) (then
       (local.set $name (call $text_value (local.get $context) (local.get $path)))
@@ -269,6 +286,24 @@
     (loop $job
       (br_if $job (i32.gt_s (local.tee $ran (call $run_job (call $runtime) (i32.const {at.count}))) (i32.const 0))))
     (select (i64.const {exception}) (i64.const {undefined}) (local.get $ran)))
+
+  (func $native_job (param i32 i64 i32 i32) (result i64)
+    (local $ran i32)
+    (local.set $ran (call $run_job (call $runtime) (i32.const {at.count})))
+    (select (i64.const {exception}) (call $integer (local.get $ran)) (i32.lt_s (local.get $ran) (i32.const 0))))
+
+  ;; Makes the last job the first. The queue is a ring, so its head moves back by one.
+  (func $hurry_job
+    (local $head i32) (local $last i32)
+    (local.set $head (i32.add (call $runtime) (i32.const {runtime.jobs})))
+    (local.set $last (i32.load offset={list.previous} (local.get $head)))
+    (call $join (i32.load offset={list.previous} (local.get $last)) (local.get $head))
+    (call $join (local.get $last) (i32.load offset={list.next} (local.get $head)))
+    (call $join (local.get $head) (local.get $last)))
+
+  (func $join (param $first i32) (param $second i32)
+    (i32.store offset={list.next} (local.get $first) (local.get $second))
+    (i32.store offset={list.previous} (local.get $second) (local.get $first)))
 
   (func $native_state (param $context i32) (param i64 i32) (param $argv i32) (result i64)
     (call $integer (call $promise_state (local.get $context) (i64.load (local.get $argv)))))

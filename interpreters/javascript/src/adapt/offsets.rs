@@ -5,7 +5,9 @@ use anyhow::{Result, ensure};
 use ruvy_core::kit::{Module, Names};
 
 /// The glue's name, the value, and a function that must mention it.
-const OFFSETS: [(&str, u32, &str); 2] = [
+const OFFSETS: [(&str, u32, &str); 4] = [
+    ("runtime.jobs", 692, "JS_IsJobPending"),
+    ("runtime.first_job", 696, "JS_IsJobPending"),
     ("runtime.stack_limit", 644, "JS_SetMaxStackSize"),
     ("context.random_state", 280, "JS_NewContextRaw"),
 ];
@@ -31,6 +33,7 @@ const CONSTANTS: [(&str, i64); 12] = [
 pub fn define(names: &mut Names) {
     OFFSETS.iter().for_each(|(name, value, _)| names.define(name, value));
     CONSTANTS.iter().for_each(|(name, value)| names.define(name, value));
+    names.lay_out("list", 0, &[("previous", 4), ("next", 4)]);
     // A native function's arguments.
     names.lay_out("argument", 0, &["0", "1", "2", "3", "4"].map(|position| (position, 8)));
 }

@@ -3,7 +3,7 @@
   (import "engine" "memory" (memory 1))
   (import "engine" "integer" (func $integer (param i32) (result i64)))
   (import "engine" "call_hook" (func $call_hook (param i32 i32 i64 i64 i64) (result i64)))
-  (import "engine" "compile_file" (func $compile_file (param i32 i32 i32) (result i64)))
+  (import "engine" "compile_file" (func $compile_file (param i32 i32 i32 i32) (result i64)))
   (import "engine" "_initialize" (func $constructors))
   (import "engine" "qjs_init" (func $initialize (result i32)))
   (import "engine" "qjs_get_context_ptr" (func $context (result i32)))
@@ -19,14 +19,13 @@
   (import "engine" "has_work" (global $has_work (mut i32)))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
   (import "engine" "JS_DupValue" (func $dup (param i32 i64) (result i64)))
-  (import "engine" "JS_IsJobPending" (func $has_jobs (param i32) (result i32)))
+  (import "engine" "native_drain" (func $drain (param i32 i64 i32 i32) (result i64)))
   (import "engine" "JS_PromiseState" (func $promise_state (param i32 i64) (result i32)))
   (import "engine" "JS_FreeValue" (func $release (param i32 i64)))
   (import "engine" "JS_GetException" (func $take_exception (param i32) (result i64)))
   (import "engine" "JS_GetGlobalObject" (func $global_object (param i32) (result i64)))
   (import "engine" "JS_NewArray" (func $new_array (param i32) (result i64)))
   (import "engine" "JS_NewCFunction2" (func $new_function (param i32 i32 i32 i32 i32 i32) (result i64)))
-  (import "engine" "JS_RunGC" (func $collect (param i32)))
   (import "engine" "JS_SetHostPromiseRejectionTracker" (func $set_tracker (param i32 i32 i32)))
   (import "engine" "JS_SetModuleLoaderFunc" (func $set_loader (param i32 i32 i32 i32)))
   (import "engine" "JS_SetPropertyStr" (func $set_property (param i32 i64 i32 i64) (result i32)))
@@ -41,12 +40,11 @@
   (import "wasi_snapshot_preview1" "random_get" (func $random_get (param i32 i32) (result i32)))
 
   (global $spares_left (mut i32) (i32.const 0))
-  ;; The promise of the entry's evaluation.
-  (global $top_level (mut i64) (i64.const 0))
 
   ;; The host's stack that is left. mod.rs has every recursive function count against it.
   (global $room (mut i32) (i32.const 0))
   (global $booted (mut i32) (i32.const 0))
+  (global $running (mut i32) (i32.const 0))
   (global $interrupted (mut i32) (i32.const 0))
 
   ;; Loads the preludes, which load the program, and returns whether all went well.
@@ -61,7 +59,7 @@
     (call $define_natives (local.get $context))
     (call $set_loader (call $runtime) (i32.const 0) (i32.const {&load_module}) (i32.const 0))
     (global.set $reads_bytecode (i32.const 1))
-    (local.set $prelude (call $compile_file (local.get $context) (i32.const {"/ruvy/boot/boot.js"}) (i32.const 0)))
+    (local.set $prelude (call $compile_file (local.get $context) (i32.const {"/ruvy/boot/boot.js"}) (i32.const {"/ruvy/boot/boot.js"}) (i32.const 0)))
     (if (call $resolve_imports (local.get $context) (local.get $prelude)) (then (return (i32.const 0))))
     (global.set $reads_bytecode (i32.const 0))
     (drop (call $evaluate_module (local.get $context) (local.get $prelude)))
@@ -74,8 +72,6 @@
     (local.set $booted (call $enter (i32.const {hook.boot}) (i64.const {undefined})))
     (call $watch_deadline (i32.const 0))
     (call $limit_memory (i32.const 0))
-    (call $make_spare_promises (local.get $context))
-    (call $collect (call $runtime))
     (global.set $booted (i32.const 1))
     (local.get $booted))
 
@@ -90,7 +86,7 @@
 
   (func $precompile_module (param $context i32) (param $path i32) (param i32) (result i32)
     (local $module i64)
-    (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))
+    (local.set $module (call $compile_file (local.get $context) (local.get $path) (local.get $path) (i32.const {eval.module + eval.compile_only})))
     (if (i64.eq (local.get $module) (i64.const {exception})) (then (return (i32.const 0))))
     (call $tell (local.get $path) (call $strlen (local.get $path)))
     (call $tell
@@ -109,9 +105,6 @@
   (func $define (param $list i64) (param $position i32) (param $function i32) (param $arity i32)
     (drop (call $set_element (call $context) (local.get $list) (local.get $position)
       (call $new_function (call $context) (local.get $function) (i32.const {""}) (local.get $arity) (i32.const 0) (i32.const 0)))))
-
-  (func $native_seed (param $context i32) (param i64 i32 i32) (result i64)
-    (i64.load32_u (i32.add (local.get $context) (i32.const {context.random_state}))))
 
   ;; Calls a hook, and returns whether it returned.
   (func $enter (param $hook i32) (param $argument i64) (result i32)
@@ -132,29 +125,37 @@
   ;; Most programs have finished when their entry returns, and need no event loop.
   (func $start (export "_start")
     (call $run_top_level)
-    (if (i32.or (i32.or (global.get $has_work) (call $has_jobs (call $runtime)))
-          (i32.ne (call $promise_state (call $context) (global.get $top_level)) (i32.const {state.fulfilled})))
-      (then (call $exit_unless (call $enter (i32.const {hook.finish}) (global.get $top_level))))))
+    (call $exit_unless (call $succeeded (call $drain (i32.const 0) (i64.const 0) (i32.const 0) (i32.const 0))))
+    (if (i32.or (global.get $has_work)
+          (i32.ne (call $promise_state (call $context) (call $top_level)) (i32.const {state.fulfilled})))
+      (then (call $exit_unless (call $enter (i32.const {hook.finish}) (call $top_level))))))
 
   (func $invoke (export "ruvy_invoke") (param $position i32)
     (call $run_top_level)
     (call $exit_unless (call $succeeded (call $call_hook (call $context) (i32.const {hook.invoke})
-      (global.get $top_level) (call $integer (local.get $position)) (i64.const {undefined})))))
+      (call $top_level) (call $integer (local.get $position)) (call $integer (i32.const 0))))))
 
   (func $run_top_level
     (local $seed i32)
     ;; A call that ended in `process.exit` gave nothing back.
     (global.set $room (i32.const {most_room}))
     (global.set $stack_pointer (i32.const {at.stack_top}))
-    (if (i64.ne (global.get $top_level) (i64.const 0)) (then (return)))
-    (if (i32.eqz (global.get $booted)) (then (call $exit_unless (call $boot (i32.const 0)))))
+    (if (global.get $running) (then (return)))
+    (global.set $running (i32.const 1))
+    (if (i32.eqz (global.get $booted)) (then
+      (call $exit_unless (call $boot (i32.const 0)))
+      (drop (call $enter (i32.const {hook.polish}) (i64.const {undefined})))))
     ;; Math.random's state, which must not be zero.
     (local.set $seed (i32.add (call $context) (i32.const {context.random_state})))
     (drop (call $random_get (local.get $seed) (i32.const 8)))
     (i32.store (local.get $seed) (i32.or (i32.load (local.get $seed)) (i32.const 1)))
-    (global.set $top_level (i64.const {undefined}))
-    (global.set $top_level (call $evaluate_module (call $context) (i64.load offset={hook.entry.offset} (i32.const {at.hooks}))))
-    (call $exit_unless (call $succeeded (global.get $top_level))))
+    (if (i64.eqz (call $top_level)) (then
+      (i64.store offset={hook.topLevel.offset} (i32.const {at.hooks})
+        (call $evaluate_module (call $context) (i64.load offset={hook.entry.offset} (i32.const {at.hooks}))))))
+    (call $exit_unless (call $succeeded (call $top_level))))
+
+  (func $top_level (result i64)
+    (i64.load offset={hook.topLevel.offset} (i32.const {at.hooks})))
 
   (func $exit_unless (param $succeeded i32)
     (if (i32.eqz (local.get $succeeded)) (then (call $proc_exit (i32.const 1)))))
@@ -185,14 +186,14 @@
 
   ;; What was freed must not reach the snapshot. The word before a block holds its size and flags.
   (func (export "replace free") (param $pointer i32)
-    (if (i32.and (i32.ne (local.get $pointer) (i32.const 0)) (i32.eqz (global.get $booted))) (then
+    (if (i32.and (i32.ne (local.get $pointer) (i32.const 0)) (i32.eqz (global.get $running))) (then
       (memory.fill (local.get $pointer) (i32.const 0)
         (i32.sub (i32.and (i32.load (i32.sub (local.get $pointer) (i32.const 4))) (i32.const -8)) (i32.const 4)))))
     (call $free (local.get $pointer)))
 
   ;; Small blocks come from the engine's own pools.
   (func (export "replace js_free_rt") (param $runtime i32) (param $pointer i32)
-    (if (i32.and (i32.ne (local.get $pointer) (i32.const 0)) (i32.eqz (global.get $booted))) (then
+    (if (i32.and (i32.ne (local.get $pointer) (i32.const 0)) (i32.eqz (global.get $running))) (then
       (memory.fill (local.get $pointer) (i32.const 0) (call $block_size (local.get $runtime) (local.get $pointer)))))
     (call $free_block (local.get $runtime) (local.get $pointer)))
 

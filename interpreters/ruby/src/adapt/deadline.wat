@@ -7,6 +7,7 @@
   (import "engine" "state" (global $state (mut i32)))
   (import "engine" "buffer" (global $buffer (mut i32)))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
+  (import "engine" "watching" (global $watching (mut i32)))
   (import "engine" "ruvy" (global $ruvy (mut i32)))
   (import "engine" "define" (func $define (param i32 i32 i32)))
   (import "engine" "intern" (func $intern (param i32) (result i32)))
@@ -23,7 +24,7 @@
   (global $deadline (mut i64) (i64.const 0))
   (global $checks_left (mut i32) (i32.const 0))
 
-  (func (export "replace define_more")
+  (func (export "replace define_alarm")
     (call $define (i32.const {"alarm"}) (i32.const {&native_alarm}) (i32.const 1))
     (global.set $expire_hook (call $intern (i32.const {"expire"}))))
 
@@ -42,8 +43,9 @@
     (drop (call $clock_time_get (i32.const {wasi.CLOCK_MONOTONIC}) (i64.const 1) (local.get $out)))
     (i64.load (local.get $out)))
 
+  ;; An early run keeps it up too, for the sake of its safe points.
   (func $raise_timer_flag
-    (if (i64.ne (global.get $deadline) (i64.const 0))
+    (if (i32.or (i64.ne (global.get $deadline) (i64.const 0)) (global.get $watching))
       (then (i32.store offset={ec.interrupt_flag} (call $ec) (i32.or (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))))))
 
   ;; Each Fiber has flags of its own.
@@ -68,7 +70,9 @@
         (i32.store (global.get $buffer) (i32.sub (i32.load (global.get $buffer)) (i32.const 4)))
         (local.set $expired (i32.load (i32.load (global.get $buffer)))))
       (else
-        (if (i32.and (i64.ne (global.get $deadline) (i64.const 0)) (i32.eq (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))) (then
+        (if (i32.and (i32.or (i64.ne (global.get $deadline) (i64.const 0)) (global.get $watching))
+              (i32.eq (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))) (then
+          (if (i64.eqz (global.get $deadline)) (then (return (i32.const 0))))
           (global.set $checks_left (i32.sub (global.get $checks_left) (i32.const 1)))
           (if (i32.gt_s (global.get $checks_left) (i32.const 0)) (then (return (i32.const 0))))
           (global.set $checks_left (global.get $checks_for_each_reading))

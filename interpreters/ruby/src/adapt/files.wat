@@ -45,6 +45,7 @@
 
   (global $max_open i32 (i32.const 1024))
   (global $open_files (mut i32) (i32.const 0))
+  (global $is_shared_directory (mut i32) (i32.const 0))
 
 
   ;; ---- Paths
@@ -117,6 +118,7 @@
   (func (export "replace __wasilibc_find_abspath")
     (param $absolute i32) (param $prefix i32) (param $relative i32) (result i32)
     (local $count i32) (local $id i32) (local $fd i32) (local $in_project i32)
+    (global.set $is_shared_directory (i32.const 0))
     (local.set $count (call $strlen (local.get $absolute)))
     (local.set $id (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count)))
     (block $embedded
@@ -125,12 +127,13 @@
       (if (i32.ge_s (local.get $id) (i32.const 0))
         (then (br_if $embedded (i32.ne (call $file_kind (local.get $id)) (i32.const {wasi.FILETYPE_DIRECTORY})))))
 
+      ;; A directory that leads to embedded files is there on any host, but what it lists may differ.
+      (global.set $is_shared_directory (i32.ge_s (local.get $id) (i32.const 0)))
+      (if (i32.lt_s (local.get $id) (i32.const 0)) (then (call $effect (i32.const {effect.file}))))
       (local.set $fd (call $find_on_host (local.get $absolute) (local.get $prefix) (local.get $relative)))
       (local.set $in_project
         (i32.ge_s (call $look_up (i32.const {"/ruvy/app"}) (local.get $absolute) (local.get $count)) (i32.const 0)))
-      (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then
-        (call $effect (i32.const {effect.file}))
-        (return (local.get $fd))))
+      (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then (return (local.get $fd))))
       (if (call $host_has (local.get $fd) (i32.load (local.get $relative))) (then (return (local.get $fd))))
       (br_if $embedded (local.get $in_project))
       (drop (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count))))
@@ -190,6 +193,7 @@
       (return (call $path_open
         (local.get $fd) (local.get $lookup) (local.get $relative) (local.get $count) (local.get $open)
         (local.get $rights) (local.get $inherited) (local.get $flags) (local.get $out)))))
+    (if (global.get $is_shared_directory) (then (call $effect (i32.const {effect.file}))))
     (if (local.get $writes) (then (return (i32.const {wasi.EROFS}))))
     (local.set $id (call $look_up_at (local.get $fd) (local.get $relative) (local.get $count)))
     (if (i32.lt_s (local.get $id) (i32.const 0)) (then (return (i32.const {wasi.ENOENT}))))

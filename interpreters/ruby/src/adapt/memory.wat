@@ -32,7 +32,7 @@
 
   ;; A run that reused the snapshot's small free blocks would copy a page for each one. This takes
   ;; them all, so that it allocates side by side. The last block, which ends the walk, is the top.
-  (func $plug_holes (export "ruvy_plug_holes")
+  (func $plug_holes
     (local $block i32) (local $head i32) (local $size i32)
     (local.set $block (i32.const {at.heap}))
     (loop $walk

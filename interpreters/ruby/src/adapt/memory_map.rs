@@ -13,9 +13,8 @@ pub const STACK_TOP: u32 = STATIC_DATA - 1024;
 const SPILL_ARGUMENTS: u32 = 176;
 
 /// Scratch at the foot of the stack, which no snapshot keeps.
-const FOOT: [(&str, u32); 7] = [
-    ("archive", 16),
-    ("frame", 16),
+const FOOT: [(&str, u32); 6] = [
+    ("archive", 32),
     // The path last looked up. This size starts the next part on a page.
     ("path", 0x2000 - 32),
     // Asyncify's two words, and then room for a segment's locals.
@@ -26,8 +25,11 @@ const FOOT: [(&str, u32); 7] = [
     ("stack_bottom", 0),
 ];
 
-const ABOVE_STACK: [(&str, u32); 8] = [
+const ABOVE_STACK: [(&str, u32); 10] = [
     ("spill_arguments", SPILL_ARGUMENTS),
+    // The arguments of the function in which the program is paused.
+    ("held", 32),
+    ("load_counter", 4),
     ("first_word", 4),
     ("second_word", 4),
     ("jump_state", 4),
@@ -75,8 +77,11 @@ const FIBER: [(&str, u32); 3] = [("segment", 4), ("parked", 4), ("parked_size", 
 /// An open embedded file: its id plus one, and a path if it is a directory.
 const OPEN_FILE: [(&str, u32); 3] = [("id", 4), ("position", 4), ("path", 4)];
 
+/// A change to the environment. With no value it deletes, and without `overwrites` it is a default.
+const CHANGE: [(&str, u32); 4] = [("next", 4), ("name", 4), ("value", 4), ("overwrites", 4)];
+
 /// Why the stack is unwinding.
-const REQUESTS: [&str; 5] = ["jump", "scan", "spill", "switch", "capture"];
+const REQUESTS: [&str; 6] = ["jump", "scan", "spill", "switch", "capture", "pause"];
 
 /// The engine's offsets must be defined already.
 pub fn define(names: &mut Names) -> Result<()> {
@@ -89,6 +94,14 @@ pub fn define(names: &mut Names) -> Result<()> {
     ensure!(fits, "the engine's jump buffer does not end with its state");
     names.lay_out("fiber", names.number("fiber.buffer")?, &FIBER);
     names.lay_out("open_file", 0, &OPEN_FILE);
+    names.lay_out("change", 0, &CHANGE);
+    // Before the engine runs, nothing is unwound.
+    names.lay_out(
+        "at",
+        names.number("at.unwound")?,
+        &[("scratch", names.number("at.unwound.sizeof")?)],
+    );
+    names.define("at.stack_top", STACK_TOP);
     names.number_off("request", &REQUESTS);
     // The descriptor of the embedded root. Open files follow it, far above any of the host's.
     names.define("files.root", 1 << 20);

@@ -1,5 +1,6 @@
 //! Turns ruby.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod early;
 mod fast_paths;
 mod files;
 mod guards;
@@ -14,7 +15,7 @@ mod vm_loop;
 use anyhow::{Result, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
 use pattern::reads;
-use ruvy_core::kit::{Module, Names};
+use ruvy_core::kit::{Module, Names, link_watch};
 
 use crate::assets;
 
@@ -35,15 +36,18 @@ pub fn adapt() -> Result<Module> {
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     heap::clear_packed_files(&mut module)?;
 
+    link_watch(&mut module)?;
     module.link("bulk.wat", include_str!("bulk.wat"))?;
     module.link("unwind.wat", include_str!("unwind.wat"))?;
     module.link("process.wat", include_str!("process.wat"))?;
     module.redirect(module.id("rb_f_eval")?, "eval_make_iseq", "compile_eval_or_entry")?;
     module.redirect(module.id("rb_ec_cleanup")?, "rb_write_error_str", "report_error")?;
+    module.link("environment.wat", include_str!("environment.wat"))?;
     module.link("thaw.wat", include_str!("thaw.wat"))?;
     link_deadlines(&mut module)?;
     files::install(&mut module)?;
     memory::shrink(&mut module)?;
+    early::install(&mut module)?;
     drop_javascript_bridge(&mut module);
 
     let wrappers = jumps::localize(&mut module)?;

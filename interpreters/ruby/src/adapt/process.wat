@@ -5,12 +5,12 @@
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
   (import "engine" "state" (global $state (mut i32)))
   (import "engine" "run" (func $run (param i32 i32) (result i32)))
+  (import "engine" "paused" (global $paused (mut i32)))
+  (import "engine" "resume_program" (func $resume_program))
   (import "engine" "__wasm_call_ctors" (func $constructors))
   (import "engine" "malloc" (func $malloc (param i32) (result i32)))
   (import "engine" "free" (func $free (param i32)))
   (import "engine" "strlen" (func $strlen (param i32) (result i32)))
-  (import "engine" "__wasilibc_deinitialize_environ" (func $forget_environment))
-  (import "engine" "__wasilibc_initialize_environ" (func $read_environment))
   (import "engine" "ruby_init" (func $ruby_init))
   (import "engine" "ruby_sysinit" (func $ruby_sysinit (param i32 i32)))
   (import "engine" "ruby_options" (func $ruby_options (param i32 i32) (result i32)))
@@ -25,12 +25,12 @@
   (import "original" "rb_define_finalizer" (func $define_finalizer (param i32 i32) (result i32)))
   (import "original" "__nl_langinfo" (func $langinfo (param i32) (result i32)))
   (import "ruvy" "tell" (func $tell (param i32 i32)))
-  (import "ruvy" "effect" (func $effect (param i32)))
   (import "ruvy" "file_find" (func $file_find (param i32 i32) (result i32)))
   (import "ruvy" "file_size" (func $file_size (param i32) (result i32)))
   (import "ruvy" "file_read" (func $file_read (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "args_sizes_get" (func $args_sizes_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "args_get" (func $args_get (param i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "fd_write" (func $fd_write (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "proc_exit" (func $proc_exit (param i32)))
 
   (global $CODESET i32 (i32.const 14))
@@ -45,12 +45,15 @@
 
   ;; The entry's instruction sequence, once booted.
   (global $entry (mut i32) (i32.const 0))
+  (global $entry_has_begun (mut i32) (i32.const 0))
   (global $entry_is_next (mut i32) (i32.const 0))
   ;; Whether the build is over, and whether the VM is.
   (global $running (mut i32) (i32.const 0))
   (global $ended (mut i32) (i32.const 0))
   (global $needs_finalizers (mut i32) (i32.const 0))
   (global $protected (mut i32) (i32.const 0))
+  (global $stdout (mut i32) (i32.const 0))
+  (global $stderr (mut i32) (i32.const 0))
   ;; What Ruvy.bytes returns.
   (global $bytes (mut i32) (i32.const 0))
   (global $byte_count (mut i32) (i32.const 0))
@@ -66,10 +69,10 @@
     (drop (call $run (i32.const {&initialize_vm}) (i32.const 0)))
     (global.set $ruvy (call $run (i32.const {&rb_define_module}) (i32.const {"Ruvy"})))
     (call $define (i32.const {"tell"}) (i32.const {&native_tell}) (i32.const 1))
-    (call $define (i32.const {"effect"}) (i32.const {&native_effect}) (i32.const 1))
     (call $define (i32.const {"bytes"}) (i32.const {&native_bytes}) (i32.const 0))
-    (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 2))
-    (call $define_more)
+    (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 4))
+    (call $define_alarm)
+    (call $define_watch)
     (global.set $start_hook (call $intern (i32.const {"start"})))
     (global.set $invoke_hook (call $intern (i32.const {"invoke"})))
     (global.set $report_hook (call $intern (i32.const {"report"})))
@@ -84,8 +87,9 @@
     (drop (call $run (i32.const {&keep_entry}) (local.get $node)))
     (i32.const 1))
 
-  ;; Later glue replaces these two.
-  (func $define_more)
+  ;; Later glue replaces these.
+  (func $define_alarm)
+  (func $define_watch)
   (func $thaw)
 
   ;; Leaves argv in $bytes and argc in $byte_count.
@@ -142,14 +146,12 @@
     (call $tell (call $string_bytes (local.get $message)) (i32.load offset={string.length} (local.get $message)))
     (i32.const {Qnil}))
 
-  (func $native_effect (param i32) (param $kind i32) (result i32)
-    (call $effect (i32.shr_s (local.get $kind) (i32.const 1)))
-    (i32.const {Qnil}))
-
   (func $native_bytes (param i32) (result i32)
     (call $string (global.get $bytes) (global.get $byte_count)))
 
-  (func $native_bind (param i32) (param $source i32) (param $binding i32) (result i32)
+  (func $native_bind (param i32) (param $source i32) (param $binding i32) (param $out i32) (param $err i32) (result i32)
+    (global.set $stdout (local.get $out))
+    (global.set $stderr (local.get $err))
     (i32.store (i32.const {at.eval_source}) (local.get $source))
     (i32.store (i32.const {at.eval_binding}) (local.get $binding))
     (i32.const {Qnil}))
@@ -188,9 +190,12 @@
 
   ;; Passes bytes to Ruvy.receive, and returns whether that returned.
   (func $send (export "ruvy_send") (param $bytes i32) (param $count i32) (result i32)
+    (call $hook_with_bytes (global.get $receive_hook) (local.get $bytes) (local.get $count)))
+
+  (func $hook_with_bytes (param $hook i32) (param $bytes i32) (param $count i32) (result i32)
     (global.set $bytes (local.get $bytes))
     (global.set $byte_count (local.get $count))
-    (drop (call $hook (global.get $receive_hook) (i32.const {Qnil})))
+    (drop (call $hook (local.get $hook) (i32.const {Qnil})))
     (call $free (local.get $bytes))
     (i32.eqz (i32.load (i32.const {at.jump_state}))))
 
@@ -213,16 +218,30 @@
     (if (i32.ne (local.get $answer) (i32.const {Qtrue})) (then (call $exit_with (i32.const 1)))))
 
   (func $run_top_level
-    (if (global.get $ended) (then (call $exit_with (i32.const 1))))
+    (if (global.get $ended) (then (call $refuse_call)))
     (if (global.get $running) (then (return)))
     (global.set $running (i32.const 1))
     (if (global.get $entry)
-      (then (call $forget_environment) (call $read_environment) (call $thaw))
+      (then (call $thaw))
       (else (if (i32.eqz (call $boot_at_run_time)) (then (call $exit_with (i32.const 1))))))
     (drop (call $hook (global.get $start_hook) (call $read_arguments)))
     (call $free (global.get $bytes))
     (if (i32.eqz (i32.load (i32.const {at.jump_state})))
-      (then (drop (call $run_protected (i32.const {&evaluate_entry}) (i32.const 0))))))
+      (then (call $run_entry))))
+
+  ;; Runs whatever is left of the entry.
+  (func $run_entry
+    (if (global.get $paused) (then (return (call $resume_program))))
+    (if (global.get $entry_has_begun) (then (return)))
+    (global.set $entry_has_begun (i32.const 1))
+    (drop (call $run_protected (i32.const {&evaluate_entry}) (i32.const 0))))
+
+  (func $refuse_call
+    (i32.store (i32.const {at.first_word})
+      (i32.const {"error: this instance has ended: its exit hooks have run and Ruby has shut down. Call exports on a new instance, and not after _start or exit.\n"}))
+    (i32.store (i32.const {at.second_word}) (call $strlen (i32.load (i32.const {at.first_word}))))
+    (drop (call $fd_write (i32.const {wasi.STDERR}) (i32.const {at.first_word}) (i32.const 1) (i32.const {at.hook_argument})))
+    (call $exit_with (i32.const 1)))
 
   ;; A snapshot has no need of this, and pruning empties it.
   (func $boot_at_run_time (result i32)

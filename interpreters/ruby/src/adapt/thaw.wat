@@ -1,15 +1,11 @@
-;; What a snapshot would freeze, and what the build needs to know about it.
+;; Renews what a snapshot would freeze.
 (module
   (import "engine" "memory" (memory 1))
   (import "engine" "running" (global $running (mut i32)))
   (import "engine" "state" (global $state (mut i32)))
-  (import "engine" "string_bytes" (func $string_bytes (param i32) (result i32)))
-  (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
-  (import "engine" "rb_iseq_path" (func $iseq_path (param i32) (result i32)))
-  (import "engine" "rb_vm_get_sourceline" (func $source_line (param i32) (result i32)))
+  (import "engine" "renew_environment" (func $renew_environment))
   (import "original" "default_mt" (func $default_generator (result i32)))
   (import "original" "rb_f_srand" (func $srand (param i32 i32 i32) (result i32)))
-  (import "original" "argf_argv_getter" (func $get_argv (param i32 i32) (result i32)))
   (import "ruvy" "effect" (func $effect (param i32)))
   (import "wasi_snapshot_preview1" "clock_time_get" (func $clock_time_get (param i32 i64 i32) (result i32)))
 
@@ -20,6 +16,7 @@
 
   ;; A generator whose `next` is null seeds itself on first use, so a run that draws nothing pays nothing.
   (func (export "replace thaw")
+    (call $renew_environment)
     (if (i32.and (i32.ne (global.get $generator) (i32.const 0)) (i32.eqz (global.get $seeded_by_hand)))
       (then (i32.store offset={generator.next} (global.get $generator) (i32.const 0)))))
 
@@ -35,8 +32,9 @@
     (if (i32.eqz (global.get $state)) (then (global.set $seeded_by_hand (local.get $count))))
     (call $srand (local.get 0) (local.get 1) (local.get 2)))
 
-  ;; OpenSSL reseeds its generators when it finds itself in another process.
+  ;; OpenSSL reseeds its generators when it finds itself in another process, and asks at each draw.
   (func (export "replace openssl_get_fork_id") (result i32)
+    (call $effect (i32.const {effect.random}))
     (global.get $running))
 
   (func (export "replace __wasi_clock_time_get")
@@ -47,31 +45,4 @@
     (if (global.get $running)
       (then (i64.store (local.get $out) (i64.add (i64.load (local.get $out)) (global.get $build_time))))
       (else (global.set $build_time (i64.load (local.get $out)))))
-    (i32.const 0))
-
-  ;; $*
-  (func (export "replace argf_argv_getter") (param i32 i32) (result i32)
-    (call $effect (i32.const {effect.arguments}))
-    (call $get_argv (local.get 0) (local.get 1)))
-
-  ;; Describes the $skip'th Ruby frame to the sandbox. The first word at a frame's `ep` is its flags.
-  (func $frame (export "ruvy_frame") (param $skip i32) (result i32)
-    (local $frame i32) (local $end i32) (local $flags i32) (local $path i32)
-    (if (i32.eqz (call $ec)) (then (return (i32.const 0))))
-    (local.set $frame (i32.load offset={ec.cfp} (call $ec)))
-    (local.set $end (i32.add (i32.load offset={ec.vm_stack} (call $ec)) (i32.shl (i32.load offset={ec.vm_stack_size} (call $ec)) (i32.const 2))))
-    (block $found
-      (loop $outward
-        (if (i32.ge_u (i32.add (local.get $frame) (i32.const {frame.sizeof})) (local.get $end)) (then (return (i32.const 0))))
-        (local.set $flags (i32.load (i32.load offset={frame.ep} (local.get $frame))))
-        (if (i32.and (i32.eqz (i32.and (local.get $flags) (i32.const {frame.is_native}))) (i32.ne (i32.load offset={frame.pc} (local.get $frame)) (i32.const 0))) (then
-          (br_if $found (i32.eqz (local.get $skip)))
-          (local.set $skip (i32.sub (local.get $skip) (i32.const 1)))))
-        (local.set $frame (i32.add (local.get $frame) (i32.const {frame.sizeof})))
-        (br $outward)))
-    (local.set $path (call $iseq_path (i32.load offset={frame.iseq} (local.get $frame))))
-    (i32.store (i32.const {at.frame}) (call $string_bytes (local.get $path)))
-    (i32.store offset={report.length} (i32.const {at.frame}) (i32.load offset={string.length} (local.get $path)))
-    (i32.store offset={report.line} (i32.const {at.frame}) (call $source_line (local.get $frame)))
-    (i32.store offset={report.top_level} (i32.const {at.frame}) (i32.eq (i32.and (local.get $flags) (i32.const {frame.magic_mask})) (i32.const {frame.magic_top})))
-    (i32.const {at.frame})))
+    (i32.const 0)))

@@ -1,6 +1,6 @@
-;; CRuby's control flow: setjmp, longjmp, Fiber switches, the GC's scan of locals, and deep stacks.
+;; CRuby's control flow: setjmp, longjmp, Fiber switches, the GC's scan of locals, deep stacks and pauses.
 ;;
-;; All five rest on Asyncify. While $state is 1 (unwinding), each function pushes its locals to
+;; All of them rest on Asyncify. While $state is 1 (unwinding), each function pushes its locals to
 ;; $buffer and returns. While it is 2 (rewinding), each pops them and repeats its last call. Glue
 ;; on the stack at such a time must do the same, or else be transparent: make one call, with no
 ;; effect before it when rewinding and none after it when unwinding.
@@ -41,25 +41,35 @@
   (global $continuation_level i32 (i32.const -1))
   (global $target (mut i32) (i32.const 0))
   (global $payload (mut i32) (i32.const 0))
+  ;; The innermost segment of a paused program. Its locals are parked at the stack pointer.
+  (global $paused (mut i32) (i32.const 0))
+  (global $paused_size (mut i32) (i32.const 0))
 
   ;; Calls $function(argument) in the VM. This is the only way in.
   (func $run (param $function i32) (param $argument i32) (result i32)
-    (local $entry_pointer i32) (local $segment i32)
-    (local.set $entry_pointer (global.get $stack_pointer))
+    (local $segment i32)
     (global.set $segment (i32.const 0))
     (local.set $segment (call $push_segment (i32.const {&run_function}) (i32.const {at.stack_bottom})))
     (i32.store offset={segment.function} (local.get $segment) (local.get $function))
     (i32.store offset={segment.level} (local.get $segment) (i32.const 0))
     (i32.store offset={segment.arguments} (local.get $segment) (local.get $argument))
+    (call $drive))
+
+  ;; Runs segments until the outermost returns, or until the program pauses.
+  (func $drive (result i32)
+    (local $segment i32)
     (loop $resume
       (local.set $segment (global.get $segment))
       (global.set $level (i32.load offset={segment.level} (local.get $segment)))
       (global.set $room (i32.load offset={segment.room} (local.get $segment)))
       (global.set $floor (i32.load offset={segment.floor} (local.get $segment)))
       (call_indirect (param i32) (local.get $segment) (i32.load offset={segment.runner} (local.get $segment)))
-      (if (global.get $state) (then (call $serve_request) (br $resume)))
+      (if (global.get $state) (then
+        (call $serve_request)
+        (br_if $resume (i32.ne (global.get $request) (i32.const {request.pause})))
+        (return (i32.const 0))))
       (if (i32.load offset={segment.parent} (local.get $segment)) (then (call $pop_segment) (br $resume))))
-    (global.set $stack_pointer (local.get $entry_pointer))
+    (global.set $stack_pointer (i32.add (local.get $segment) (i32.const {segment.sizeof})))
     (i32.load offset={segment.result} (local.get $segment)))
 
   (func $run_function (param $segment i32)
@@ -69,14 +79,24 @@
 
   (func $serve_request
     (global.set $state (i32.const 0))
-    (block $capture (block $switch (block $spill (block $scan (block $jump
+    (block $pause (block $capture (block $switch (block $spill (block $scan (block $jump
       (br_table {request.labels} (global.get $request)))
       (return (call $serve_jump)))
       (global.set $operand (i32.load (i32.const {at.unwinding})))
       (return (global.set $state (i32.const 2))))
       (return (call $serve_spill)))
       (return (call $serve_switch)))
-    (call $serve_capture))
+      (return (call $serve_capture)))
+    (global.set $paused (global.get $segment))
+    (drop (call $park))
+    (global.set $paused_size (call $unwound_size)))
+
+  ;; Carries on with the paused program. Whatever has run on top of it has returned.
+  (func $resume_program
+    (global.set $segment (global.get $paused))
+    (global.set $paused (i32.const 0))
+    (call $unpark (global.get $stack_pointer) (global.get $paused_size))
+    (drop (call $drive)))
 
   (func $unwind (param $request i32)
     (global.set $request (local.get $request))

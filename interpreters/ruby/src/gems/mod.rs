@@ -6,7 +6,7 @@ mod lockfile;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use installed::{GemHomes, Installed};
 use lockfile::{Locked, Origin};
 use ruvy_core::kit::{Context, Owner, Project, Source, guest_path, read_source};
@@ -181,7 +181,13 @@ impl Bundle {
         }
         // A gem whose source holds the entry is the project itself, and keeps its place.
         let (root, owner) = match project.entry.host.starts_with(&gem.root) {
-            true => (project.mount(&gem.root)?.guest, Owner::Project),
+            true => (
+                project
+                    .beside(&project.entry.host, &gem.root)?
+                    .context("the gem has no place")?
+                    .guest,
+                Owner::Project,
+            ),
             false => (
                 format!("/ruvy/gems/{}-{}", gem.name, gem.version),
                 Owner::Package(gem.name.as_str().into()),

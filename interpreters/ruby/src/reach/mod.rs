@@ -57,7 +57,8 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         bundle,
         extensions: BTreeMap::new(),
         library_dirs,
-        leading: Vec::new(),
+        leading_lines: None,
+        unmet_leading: Vec::new(),
         methods: BTreeSet::new(),
         read_again: project.includes.iter().map(|file| file.guest.clone()).collect(),
     };
@@ -158,7 +159,8 @@ impl Search<'_> {
         }
 
         let wants_methods = owner == Owner::Project && !self.context.options.exports.is_empty();
-        for fact in self.scanner.scan(path, &source, wants_methods)? {
+        for mut fact in self.scanner.scan(&self.tree.scanned_as(path), &source, wants_methods)? {
+            fact.text = self.tree.place(&fact.text, path)?;
             match fact.kind {
                 FactKind::Require | FactKind::Load => {
                     self.needs.push(Need { fact, from: path.into() })
@@ -174,8 +176,8 @@ impl Search<'_> {
                 FactKind::Method if owner == Owner::Project => {
                     _ = self.reach.methods.insert(fact.text)
                 }
-                FactKind::Leading(range) if path == self.context.project.entry.guest => {
-                    self.reach.leading.push((range, fact.line));
+                FactKind::Leading if path == self.context.project.entry.guest => {
+                    self.reach.leading_lines = Some(fact.line);
                 }
                 _ => {}
             }
@@ -184,7 +186,6 @@ impl Search<'_> {
     }
 
     fn warn_of_unmet_needs(&mut self) -> Result<()> {
-        let mut warned = HashSet::new();
         for need in std::mem::take(&mut self.needs) {
             let Need { fact: Fact { text, line, optional, .. }, from } = &need;
             let computed = pattern::base(text).is_some();
@@ -202,13 +203,12 @@ impl Search<'_> {
             let warning = format!(
                 "{from}:{line}: {problem}; embed it with --include PATH, or with --stdlib all if it comes with Ruby"
             );
-            let is_leading = *from == self.context.project.entry.guest
-                && self.reach.leading.iter().any(|(_, at)| at == line);
-            // A leading require that finds nothing fails the build, with a better message.
-            if (!is_leading || self.context.options.defer_requires)
-                && warned.insert(warning.clone())
+            let warning = self.tree.project.localize(&warning);
+            if *from == self.context.project.entry.guest && Some(*line) <= self.reach.leading_lines
             {
-                self.context.report(Event::Warning(&self.tree.project.localize(&warning)));
+                self.reach.unmet_leading.push(warning);
+            } else {
+                self.context.report(Event::Warning(&warning));
             }
         }
         Ok(())

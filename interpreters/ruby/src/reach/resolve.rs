@@ -1,7 +1,7 @@
 //! Resolves one require as Ruby would, and adds what it finds.
 
 use anyhow::Result;
-use ruvy_core::kit::{Owner, PROJECT_ROOT, guest_path};
+use ruvy_core::kit::{Owner, guest_path};
 
 use super::pattern;
 use super::state::{Need, Search};
@@ -52,7 +52,7 @@ impl Search<'_> {
     }
 
     pub(super) fn add_load_path(&mut self, directory: &str, from: &str) {
-        let directory = guest_path(PROJECT_ROOT, directory);
+        let directory = guest_path(&self.tree.project.directory, directory);
         if pattern::base(&directory).is_none() && !self.added_dirs.contains(&directory) {
             self.tree.admit(&directory, from);
             self.added_dirs.push(directory);
@@ -88,7 +88,7 @@ impl Search<'_> {
     fn directories(&self, need: &Need) -> Vec<String> {
         let name = &need.fact.text;
         if ["/", "./", "../"].iter().any(|start| name.starts_with(start)) {
-            return vec![PROJECT_ROOT.into()];
+            return vec![self.tree.project.directory.clone()];
         }
         let (bundled, installed): (Vec<_>, Vec<_>) =
             self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled);
@@ -101,8 +101,9 @@ impl Search<'_> {
             format!("{STANDARD_DIRECTORY}/wasm32-wasi"),
         ];
         // `load` also tries the current directory.
-        let current =
-            Vec::from_iter((need.fact.kind == FactKind::Load).then(|| PROJECT_ROOT.into()));
+        let current = Vec::from_iter(
+            (need.fact.kind == FactKind::Load).then(|| self.tree.project.directory.clone()),
+        );
         let own = [self.added_dirs.clone(), self.reach.library_dirs.clone()].concat();
         [own, load_paths(installed), load_paths(bundled), standard, current].concat()
     }
@@ -114,8 +115,9 @@ impl Search<'_> {
             self.add_whole_gem(gem)?;
         }
         // A name of which nothing is known, even beside the entry, could mean any file.
-        let unknown =
-            name.strip_prefix(PROJECT_ROOT).map_or(name, |rest| rest.trim_start_matches('/'));
+        let unknown = name
+            .strip_prefix(&self.tree.project.directory)
+            .map_or(name, |rest| rest.trim_start_matches('/'));
         if unknown.starts_with(pattern::ANYTHING) {
             return Ok(false);
         }
@@ -158,10 +160,9 @@ impl Search<'_> {
                 .from
                 .rsplit_once(concat!("/", env!("RUBY_API_VERSION"), "/"))
                 .map_or(need.from.as_str(), |(_, file)| file);
-            let file =
-                file.strip_prefix(PROJECT_ROOT).map_or(file, |file| file.trim_start_matches('/'));
+            let file = self.tree.project.shorten(file);
             let reason = match need.fact.line {
-                0 => file.into(),
+                0 => file,
                 line => format!(
                     "require \"{}\" at {file}:{line}",
                     need.fact.text.replace(pattern::ANYTHING, "*")

@@ -1,7 +1,6 @@
 //! What the search for a program's files has found so far.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
-use std::ops::Range;
 
 use anyhow::Result;
 use ruvy_core::Stdlib;
@@ -22,8 +21,10 @@ pub struct Reach {
     pub extensions: BTreeMap<String, String>,
     /// The directories of `-I`.
     pub library_dirs: Vec<String>,
-    /// The statements at the head of the entry that only load code, with their lines.
-    pub leading: Vec<(Range<usize>, u32)>,
+    /// The last line of the statements at the head of the entry that only load code.
+    pub leading_lines: Option<u32>,
+    /// Warnings for those that find nothing. If one runs early it fails, with a better message.
+    pub unmet_leading: Vec<String>,
     /// The top-level methods that the project's files define.
     pub methods: BTreeSet<String>,
     /// Source that must stay in the module even once it is loaded.
@@ -55,11 +56,9 @@ impl Search<'_> {
         if !self.code.insert(path.into()) {
             return Ok(());
         }
-        self.tree.embed(path, &mut self.reach.files)?;
-        match self.tree.owner(path) {
-            Owner::Project => self.tree.check_encoding(path)?,
-            Owner::Package(name) => self.add_gem_data(&name)?,
-            Owner::Standard | Owner::Ruvy => {}
+        self.tree.embed_code(path, &mut self.reach.files)?;
+        if let Owner::Package(name) = self.tree.owner(path) {
+            self.add_gem_data(&name)?;
         }
         // With all of the library embedded, nothing that it requires is left to find.
         if self.context.options.stdlib != Stdlib::All || assets::library_file(path).is_none() {

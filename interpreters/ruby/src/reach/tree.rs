@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use ruvy_core::kit::{FileSet, Owner, Project, Source, guest_path, read_source, walk};
+use ruvy_core::kit::{FileSet, Owner, Project, Source, below, guest_path, read_source, walk};
 
 use crate::assets;
+
+const HOST_SHAPED: &str = "/ruvy/host";
 
 pub struct Tree {
     pub project: Project,
@@ -21,7 +23,7 @@ impl Tree {
         Self { project, included }
     }
 
-    /// Lets a path that `from` names be found, even if it leads out of every known directory.
+    /// Lets a path that a gem's file `from` names be found, even if it leads out of every known directory.
     pub fn admit(&mut self, directory: &str, from: &str) {
         let Some(mut host) =
             self.host_path(from).filter(|_| self.project.host_path(directory).is_none())
@@ -81,9 +83,36 @@ impl Tree {
         }
     }
 
-    /// Refuses a file that Ruby could not parse for its encoding.
-    pub fn check_encoding(&self, path: &str) -> Result<()> {
-        self.host_path(path).map_or(Ok(()), |host| read_source(&host).map(drop))
+    /// Embeds source, in an encoding that Ruby can parse.
+    pub fn embed_code(&self, path: &str, files: &mut FileSet) -> Result<()> {
+        self.embed(path, files)?;
+        match self.host_path(path) {
+            Some(host) => files.add(path, &read_source(&host)?, self.owner(path)),
+            None => Ok(()),
+        }
+    }
+
+    /// The path by which the scanner knows a file. The project's have the shape that they have on
+    /// this machine, so that a path can lead any way up from them.
+    pub fn scanned_as(&self, path: &str) -> String {
+        match self.project.source(path) {
+            Some(Source { host, owner: Owner::Project, .. })
+                if Some(&host) == self.host_path(path).as_ref() =>
+            {
+                format!("{HOST_SHAPED}{}", host.display())
+            }
+            _ => path.into(),
+        }
+    }
+
+    /// The module's form of a path that the scanner found in the file `from`.
+    pub fn place(&self, text: &str, from: &str) -> Result<String> {
+        let Some(path) = below(text, HOST_SHAPED) else { return Ok(self.project.real_path(text)) };
+        // A constant may carry such a path into a file that is not the project's.
+        let from = self.project.source(from).filter(|source| source.owner == Owner::Project);
+        let from = &from.as_ref().unwrap_or(&self.project.entry).host;
+        let placed = self.project.beside(from, Path::new(&guest_path("/", path)))?;
+        Ok(placed.map_or(path.into(), |source| source.guest))
     }
 
     fn host_path(&self, path: &str) -> Option<PathBuf> {
