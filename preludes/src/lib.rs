@@ -15,8 +15,7 @@ macro_rules! files {
 pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "early.rb");
 
 /// What reads Ruby source and Gemfiles at build time.
-pub const RUBY_SCAN: Files =
-    files!("ruby": "scan/main.rb", "scan/gemfile.rb", "scan/source.rb", "scan/values.rb");
+pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/source.rb", "scan/values.rb");
 
 /// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
 pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
@@ -28,10 +27,19 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "bigdecimal/rounding.rb",
     "bigdecimal/util.rb",
     "bundler.rb",
+    "bundler/inline.rb",
     "bundler/setup.rb",
     "io/nonblock.rb",
     "io/wait.rb",
     "rubygems.rb",
+    "ruvy/threads.rb",
+    "ruvy/threads/locals.rb",
+    "ruvy/threads/locks.rb",
+    "ruvy/threads/queues.rb",
+    "ruvy/threads/scheduler.rb",
+    "ruvy/threads/task.rb",
+    "ruvy/threads/thread.rb",
+    "ruvy/threads/waits.rb",
     "socket.rb",
     "timeout.rb",
 );

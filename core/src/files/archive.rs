@@ -114,12 +114,19 @@ pub fn pack(
     let records = size(HEADER) + paths * size(PATH);
     let mut words = vec![paths, count, records, 0];
     words.extend(index.iter().flat_map(|(hash, id, _)| [*hash as u32, (hash >> 32) as u32, *id]));
-    let mut contents = Vec::new();
+    // Files with the same contents share them, as the many names of a time zone do.
+    let (mut contents, mut starts) = (Vec::new(), HashMap::new());
     for id in 0..count {
         words.extend(entries.get(&id).map_or([0, 0, HOLLOW], |entry| {
-            let start = records + count * size(RECORD) + contents.len() as u32;
-            contents.extend_from_slice(if entry.hollow { &[] } else { &entry.contents });
-            let start = if entry.hollow { HOLLOW } else { start };
+            let mut store = || {
+                contents.extend_from_slice(&entry.contents);
+                records + count * size(RECORD) + (contents.len() - entry.contents.len()) as u32
+            };
+            let start = if entry.hollow {
+                HOLLOW
+            } else {
+                *starts.entry(&entry.contents).or_insert_with(&mut store)
+            };
             [entry.kind as u32, entry.contents.len() as u32, start]
         }));
     }

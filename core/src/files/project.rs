@@ -106,6 +106,11 @@ impl Project {
         }
     }
 
+    /// The top of the project on this machine.
+    pub fn root(&self) -> &Path {
+        &self.mounts[0].host
+    }
+
     /// Other names for directories, each with the real one. A real path comes before any of them.
     pub(crate) fn aliases(&self) -> Vec<(&'static str, String)> {
         let beside =
@@ -142,7 +147,8 @@ impl Project {
             .filter_map(|mount| Some((mount, Path::new(guest).strip_prefix(&mount.guest).ok()?)));
         let (mount, rest) = within.max_by_key(|(mount, _)| mount.guest.len())?;
         Some(Source {
-            host: mount.host.join(rest),
+            // `join` would put a slash after a mounted file.
+            host: mount.host.iter().chain(rest).collect(),
             guest: guest.into(),
             owner: mount.owner.clone(),
         })

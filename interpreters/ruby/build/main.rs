@@ -20,10 +20,8 @@ fn main() -> Result<()> {
     let part = |key| stdlib::setting(&library, "/rbconfig.rb", &format!("CONFIG[\"{key}\"] ="));
     let series = format!("{}.{}", part("MAJOR")?, part("MINOR")?);
     let version = format!("{series}.{}", part("TEENY")?);
-    let rubygems = stdlib::setting(&library, "/rubygems.rb", "  VERSION =")?;
     println!("cargo::rustc-env=RUBY_VERSION={version}");
     println!("cargo::rustc-env=RUBY_API_VERSION={series}.0");
-    println!("cargo::rustc-env=RUBYGEMS_VERSION={rubygems}");
     ruvy_fetch::fingerprint(
         &["build", "src/adapt", "src/prune", "src/assets.rs", "src/extensions.rs"],
         RUBY.sha256.as_bytes(),

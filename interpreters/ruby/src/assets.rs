@@ -53,7 +53,6 @@ static LIBRARY: LazyLock<BTreeMap<String, (&[u8], Owner)>> = LazyLock::new(|| {
         files.insert(path, (contents, owner));
     }
     for (name, source) in ruvy_preludes::RUBY_LIBRARIES {
-        let source = source.replace("%RUBYGEMS_VERSION%", env!("RUBYGEMS_VERSION")).leak();
         files.insert(format!("{SITE_DIRECTORY}/{name}"), (source.as_bytes(), Owner::Ruvy));
     }
     files

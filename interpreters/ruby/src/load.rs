@@ -8,6 +8,7 @@ use ruvy_core::kit::{
 
 use crate::assets::SITE_DIRECTORY;
 use crate::extensions::Extension;
+use crate::gems::site::SITE_LIBRARIES;
 use crate::harmless::HARMLESS;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 use crate::reach::{self, Reach};
@@ -50,10 +51,22 @@ pub fn load(context: &Context) -> Result<Loaded> {
         failure,
         tidy,
     };
-    let mut snapshot = Snapshot::take(context, &guide, sandbox)?;
+    let mut snapshot =
+        Snapshot::take(context, &guide, sandbox).map_err(|error| blame_extension(&reach, error))?;
     reach.unmet_leading.iter().for_each(|warning| context.report(Event::Warning(warning)));
     exports::check(context.options, &reach, &mut snapshot.sandbox)?;
     Ok(keep::decide(context.options, &extensions, reach, snapshot))
+}
+
+/// Says so if an error is a gem's failure to load its C extension.
+fn blame_extension(reach: &Reach, error: anyhow::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let first = text.lines().next().filter(|line| line.contains("LoadError")).unwrap_or_default();
+    let mut native = reach.bundle.gems.iter().filter(|gem| gem.has_extension);
+    match native.find(|gem| first.contains(&reach.project.localize(&format!("{}/", gem.root)))) {
+        Some(gem) => anyhow!("{}; use a pure-Ruby gem\n{text}", gem.extension_problem()),
+        None => error,
+    }
 }
 
 /// What `Ruvy.explain` said.
@@ -95,6 +108,12 @@ fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     let gem_paths = installed.iter().chain(&bundled).flat_map(|gem| &gem.load_paths);
     for directory in reach.library_dirs.iter().chain(gem_paths).rev() {
         plan.push("path", directory, "");
+    }
+    if reach.bundle.gems.iter().any(|gem| gem.load_paths.is_empty()) {
+        plan.push("last_path", SITE_LIBRARIES, "");
+    }
+    if reach.has_threads {
+        plan.push("require", "ruvy/threads", "");
     }
     if files.get(&format!("{SITE_DIRECTORY}/rubygems.rb")).is_some() {
         files.add(

@@ -1,12 +1,17 @@
-//! Reads Ruby source with Prism, and Gemfiles with Ruby, in an instance of the engine that is then
+//! Reads Ruby source with Prism, and Gemfiles and gemspecs with Ruby, in an instance of the engine that is then
 //! thrown away. `preludes/ruby/scan` is the other half.
+
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, FileSet, Owner, Project, Sandbox};
+use ruvy_core::kit::{Context, FileSet, Owner, Project, Sandbox, Source};
 
 use crate::assets::{self, STANDARD_DIRECTORY};
 use crate::plan::{self, BOOT_DIRECTORY, Records};
+
+/// Where the scanner sees this machine's files, in their real shape.
+pub const HOST_SHAPED: &str = "/ruvy/host";
 
 /// A file with none of these words outside its comments has nothing to report.
 const KEYWORDS: [&str; 5] = ["require", "load", "$:", "$LOAD_PATH", "gem"];
@@ -29,6 +34,11 @@ pub enum FactKind {
     Load,
     /// It adds a directory to the load path.
     LoadPath,
+    /// It activates a gem: a name and then requirements, with commas between.
+    Gem,
+    /// It builds this path from its own, or reads this relative one.
+    Data,
+    Read,
     /// It calls `Bundler.require`.
     RequireBundle,
     /// It defines a top-level method.
@@ -37,12 +47,24 @@ pub enum FactKind {
     Leading,
 }
 
-/// A gem that a Gemfile asks for, outside the development and test groups.
+/// A gem that a Gemfile asks for, outside the groups that are left out.
 pub struct Wanted {
     pub name: String,
     /// What `Bundler.require` loads of it, if the Gemfile says.
     pub requires: Option<Vec<String>>,
     pub groups: String,
+    pub requirements: Vec<String>,
+    pub path: Option<PathBuf>,
+}
+
+/// What a gemspec says.
+pub struct Spec {
+    pub name: String,
+    pub version: String,
+    pub has_extension: bool,
+    pub require_paths: Vec<String>,
+    /// The gems that it needs at run time, each with its requirements.
+    pub dependencies: Vec<(String, Vec<String>)>,
 }
 
 pub struct Scanner<'a> {
@@ -53,15 +75,22 @@ pub struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(context: &'a Context, project: &Project) -> Self {
-        Self { context, project: project.clone(), sandbox: None }
+        let mut project = project.clone();
+        project.mount_at(Source {
+            host: "/".into(),
+            guest: HOST_SHAPED.into(),
+            owner: Owner::Project,
+        });
+        Self { context, project, sandbox: None }
     }
 
-    /// What a file says. One with a syntax error says what Prism could recover.
-    pub fn scan(&mut self, path: &str, source: &[u8], wants_methods: bool) -> Result<Vec<Fact>> {
+    /// What a file says. One with a syntax error says what Prism could recover. Unless `always`,
+    /// one that loads nothing is passed over.
+    pub fn scan(&mut self, path: &str, source: &[u8], always: bool) -> Result<Vec<Fact>> {
         let text = String::from_utf8_lossy(source);
         let mut code =
             text.lines().filter(|line| !line.trim_start().starts_with('#') || line.contains("#{"));
-        if !wants_methods && !code.any(|line| KEYWORDS.iter().any(|word| mentions(line, word))) {
+        if !always && !code.any(|line| KEYWORDS.iter().any(|word| mentions(line, word))) {
             return Ok(Vec::new());
         }
         let mut facts = Vec::new();
@@ -72,6 +101,9 @@ impl<'a> Scanner<'a> {
             let kind = match kind.as_str() {
                 "require" => FactKind::Require,
                 "load" => FactKind::Load,
+                "gem" => FactKind::Gem,
+                "data" => FactKind::Data,
+                "read" => FactKind::Read,
                 "path" => FactKind::LoadPath,
                 "bundle" => FactKind::RequireBundle,
                 "method" => FactKind::Method,
@@ -88,16 +120,49 @@ impl<'a> Scanner<'a> {
         Ok(facts)
     }
 
-    pub fn read_gemfile(&mut self, path: &str) -> Result<Vec<Wanted>> {
+    /// `without` and `with` are lists of groups, with spaces between.
+    pub fn read_gemfile(&mut self, path: &Path, without: &str, with: &str) -> Result<Vec<Wanted>> {
         let wanted = |fields: Vec<String>| match &fields[..] {
-            [name, groups, explicit, requires @ ..] => Ok(Wanted {
+            [name, groups, requirements, path, explicit, requires @ ..] => Ok(Wanted {
                 name: name.clone(),
                 requires: (explicit == "true").then(|| requires.to_vec()),
                 groups: groups.clone(),
+                requirements: requirements.split_terminator(',').map(str::to_owned).collect(),
+                path: path.strip_prefix(HOST_SHAPED).map(PathBuf::from),
             }),
             _ => bail!("the Gemfile reader said {fields:?}"),
         };
-        self.ask("gemfile", path, b"")?.into_iter().map(wanted).collect()
+        self.ask("gemfile", &host_shaped(path), format!("{without}\n{with}").as_bytes())?
+            .into_iter()
+            .map(wanted)
+            .collect()
+    }
+
+    pub fn read_gemspec(&mut self, path: &Path) -> Result<Spec> {
+        let said = self.ask("gemspec", &host_shaped(path), b"")?;
+        let Some([name, version, has_extension, require_paths @ ..]) =
+            said.first().map(Vec::as_slice)
+        else {
+            bail!("the gemspec reader said {said:?}")
+        };
+        Ok(Spec {
+            name: name.clone(),
+            version: version.clone(),
+            has_extension: has_extension == "true",
+            require_paths: require_paths.to_vec(),
+            dependencies: said[1..]
+                .iter()
+                .map(|fields| (fields[0].clone(), fields[1..].to_vec()))
+                .collect(),
+        })
+    }
+
+    /// The versions that meet the requirements, the highest first.
+    pub fn choose(&mut self, requirements: &[String], versions: &[&str]) -> Result<Vec<String>> {
+        if versions.is_empty() || versions.len() == 1 && requirements.is_empty() {
+            return Ok(versions.iter().map(|version| (*version).into()).collect());
+        }
+        Ok(self.ask("versions", &requirements.join(","), versions.join(" ").as_bytes())?.concat())
     }
 
     fn ask(&mut self, question: &str, path: &str, source: &[u8]) -> Result<Vec<Vec<String>>> {
@@ -117,8 +182,17 @@ impl<'a> Scanner<'a> {
     }
 }
 
+pub fn host_shaped(path: &Path) -> String {
+    format!("{HOST_SHAPED}{}", std::path::absolute(path).unwrap_or(path.into()).display())
+}
+
+/// Those that point at this machine's own Ruby would only mislead the engine.
+fn is_for_gemfiles(name: &str) -> bool {
+    !["GEM_", "RUBY", "BUNDLER_", "PRISM_"].iter().any(|prefix| name.starts_with(prefix))
+}
+
 /// Whether the word stands alone, or starts `require_relative` or ends `autoload`.
-fn mentions(line: &str, word: &str) -> bool {
+pub fn mentions(line: &str, word: &str) -> bool {
     line.match_indices(word).any(|(at, _)| {
         let (before, after) = (&line[..at], &line[at + word.len()..]);
         let joins = |c: char| c.is_alphanumeric() || c == '_';
@@ -139,6 +213,21 @@ fn start(context: &Context, project: &Project) -> Result<Sandbox> {
         files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes(), Owner::Ruvy)?;
     }
     let mut plan = Records::default();
+    files.add(&format!("{BOOT_DIRECTORY}/gems"), b"gemfile\0/Gemfile\0\0", Owner::Ruvy)?;
+    // A Gemfile sees the variables that Bundler would. This instance is in no module.
+    let given = std::env::vars_os()
+        .filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
+    for (name, value) in context
+        .options
+        .env
+        .iter()
+        .rev()
+        .cloned()
+        .chain(given)
+        .filter(|(name, _)| is_for_gemfiles(name))
+    {
+        plan.push("variable", name, value);
+    }
     plan.push("require", format!("{BOOT_DIRECTORY}/scan/main.rb"), "");
     plan::add_boot_files(&mut files, &format!("{BOOT_DIRECTORY}/boot.rb"), &plan)?;
     let mut sandbox = context.helper(files, project)?;

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 # The hooks that the glue in process.wat calls. It defines this module first, with the native
-# methods tell, bytes, bind, alarm, default and second_stream?.
+# methods tell, bytes, bind, alarm, default, second_stream?, new_thread and would_block?.
 module Ruvy
   PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/(?:app|project)/}
   MAIN = TOPLEVEL_BINDING.receiver

@@ -15,13 +15,28 @@ GC.measure_total_time = false
 end
 Kernel.send(:private, :exit!)
 
+# The first new thread puts cooperative threads in the place of these.
+Ruvy.const_set(:ROOT_FIBER, Fiber.current)
 class << Thread
   %i[new start fork].each do |name|
     remove_method(name)
-    define_method(name) do |*|
-      raise NotImplementedError, "Thread.#{name} is not available: WASI has no threads (Fiber works)"
+    define_method(name) do |*arguments, **options, &block|
+      Ruvy.enable_threads
+      Thread.singleton_class.instance_method(name).bind_call(self, *arguments, **options, &block)
     end
   end
+end
+
+# ruvy/threads.rb replaces both.
+module Ruvy
+  #: () -> void
+  def self.enable_threads
+    require "ruvy/threads"
+    enable_threads
+  end
+
+  #: (Integer) -> void
+  def self.wait_for(_descriptor) = raise(IOError, "deadlock: this pipe is empty, and no thread is left to write to it")
 end
 
 # Libraries already cope with a command that is missing. `system` answers as it does for one, and

@@ -27,6 +27,9 @@ module Ruvy
     def on_path(directory, _) = $LOAD_PATH.unshift(directory)
 
     #: (String, String) -> void
+    def on_last_path(directory, _) = $LOAD_PATH.push(directory)
+
+    #: (String, String) -> void
     def on_require(name, _) = require(name)
 
     #: (String, String) -> void

@@ -17,14 +17,20 @@ module Bundler
     def require(*groups)
       groups = groups.empty? ? ["default"] : groups.flatten.map(&:to_s)
       Ruvy.records("gems").each do |kind, name, its_groups|
-        next if kind == "gem" || !its_groups.split.intersect?(groups)
+        next unless %w[require try].include?(kind) && its_groups.split.intersect?(groups)
 
-        kind == "require" ? Kernel.require(name) : try_require(name) || try_require(name.tr("-", "/"))
+        kind == "require" ? Kernel.require(name) : require_gem(name)
       end
     end
 
     #: () -> Pathname
-    def root = Pathname.new("/ruvy/app")
+    def root = default_gemfile.dirname
+
+    #: () -> Pathname
+    def default_gemfile = Pathname.new(Ruvy.records("gems").assoc("gemfile")[1])
+
+    #: (String) -> bool
+    def require_gem(name) = try_require(name) || try_require(name.tr("-", "/"))
 
     private
 

@@ -1,59 +1,20 @@
 # frozen_string_literal: true
 
-# The parts of RubyGems that libraries use while they run. Finding gems is the build's work.
+# The engine's own RubyGems, without its search of the disk: finding gems is the build's work.
+
+require "monitor"
+require "rbconfig"
+require "#{RbConfig::CONFIG["rubylibdir"]}/rubygems.rb"
+
+# What the build chose.
 module Gem
-  # The build puts in that of the engine's own RubyGems.
-  VERSION = "%RUBYGEMS_VERSION%"
-
-  class Exception < RuntimeError; end
-
-  # A gem could not be activated.
-  class LoadError < ::LoadError
-    attr_accessor :name #: String?
-    attr_accessor :requirement #: Requirement?
-  end
-
-  class MissingSpecError < LoadError; end
-  class MissingSpecVersionError < MissingSpecError; end
-
-  # What the build recorded about a gem.
-  class Specification
-    attr_reader :name #: String
-    attr_reader :version #: Version
-    attr_reader :full_gem_path #: String
-    alias gem_dir full_gem_path
-
-    #: (String, *String) -> Array[Specification]
-    def self.find_all_by_name(name, *requirements)
-      [Gem.loaded_specs[name]].compact.select { |spec| Requirement.new(*requirements).satisfied_by?(spec.version) }
-    end
-
-    #: (String, *String) -> Specification
-    def self.find_by_name(name, *requirements)
-      found = Gem.loaded_specs[name]
-      raise MissingSpecError, "Could not find '#{name}' in this module; add it to the Gemfile" unless found
-
-      find_all_by_name(name, *requirements).first ||
-        raise(MissingSpecVersionError,
-              "Could not find '#{name}' (#{requirements.join(", ")}): this module has #{found.version}")
-    end
-
-    #: (String, String, String) -> void
-    def initialize(name, version, directory)
-      @name = name
-      @version = Version.new(version)
-      @full_gem_path = directory
-    end
-
-    #: () -> String
-    def full_name = "#{name}-#{version}"
-  end
-
   class << self
+    %i[loaded_specs find_files find_latest_files dir path try_activate].each { |name| remove_method(name) }
+
     #: () -> Hash[String, Specification]
     def loaded_specs
-      @loaded_specs ||= Ruvy.records("gems").reverse.filter_map do |kind, gem, directory|
-        [gem.split.first, Specification.new(*gem.split, directory)] if kind == "gem"
+      @chosen ||= Ruvy.records("gems").reverse.filter_map do |kind, gem, directories|
+        [gem.split.first, specification(*gem.split, *directories.split("\n"))] if kind == "gem"
       end.to_h
     end
 
@@ -62,37 +23,66 @@ module Gem
       $LOAD_PATH.flat_map { |directory| Dir.glob(["#{directory}/#{glob}", "#{directory}/#{glob}.rb"]) }
     end
     alias find_latest_files find_files
-
-    #: () -> Version
-    def ruby_version = Version.new(RUBY_VERSION)
-
-    #: () -> Version
-    def rubygems_version = Version.new(VERSION)
-
-    #: () -> String
-    def default_dir = "#{RbConfig::CONFIG["rubylibprefix"]}/gems/#{RbConfig::CONFIG["ruby_version"]}"
     alias dir default_dir
 
     #: () -> Array[String]
     def path = [default_dir]
 
-    #: () -> bool
-    def win_platform? = false
-    alias java_platform? win_platform?
-
     # No gem is ever left to activate.
     #: (String) -> bool
     def try_activate(_path) = false
+
+    private
+
+    #: (String, String, ?String, *String) -> Specification
+    def specification(name, version, directory = "", *load_paths)
+      Specification.new(name, version).tap do |spec|
+        spec.full_gem_path = directory
+        spec.define_singleton_method(:gem_dir) { directory }
+        spec.require_paths = load_paths.map { |path| path.delete_prefix("#{directory}/") }
+        spec.loaded_from = "#{default_dir}/specifications/#{spec.spec_name}"
+        spec.activated = true
+      end
+    end
+  end
+
+  class << Specification
+    %i[_all each stubs stubs_for find_all_by_name find_by_name].each { |name| remove_method(name) }
+
+    #: () -> Array[Specification]
+    def _all = Gem.loaded_specs.values
+    alias stubs _all
+
+    #: () ?{ (Specification) -> void } -> untyped
+    def each(&) = _all.each(&)
+
+    #: (String) -> Array[Specification]
+    def stubs_for(name) = Gem.loaded_specs.slice(name).values
+
+    #: (String, *String) -> Array[Specification]
+    def find_all_by_name(name, *requirements)
+      stubs_for(name).select { |spec| Requirement.create(*requirements).satisfied_by?(spec.version) }
+    end
+
+    #: (String, *String) -> Specification
+    def find_by_name(name, *requirements)
+      found = find_all_by_name(name, *requirements).first
+      return found if found
+
+      other = Gem.loaded_specs[name]
+      error = other ? MissingSpecVersionError.new(name, requirements, [other]) : MissingSpecError.new(name, requirements)
+      problem = other ? "(#{requirements.join(", ")}): this module has #{other.version}" : "in this module; add it to the Gemfile"
+      error.define_singleton_method(:message) { "Could not find '#{name}' #{problem}" }
+      raise error
+    end
   end
 end
 
-require "rbconfig"
-require "monitor"
-require "rubygems/version"
-require "rubygems/requirement"
-
-# `gem "name"`, which can only check what the build chose.
+# `require` is the engine's again, and `gem "name"` can only check what the build chose.
 module Kernel
+  remove_method :require, :gem
+  alias require gem_original_require
+
   private
 
   #: (String, *String) -> bool

@@ -26,13 +26,17 @@ class Socket < BasicSocket
     }.each { |name, value| const_set(name, value) }
   end
   include Constants
+
+  # An instance has no name of its own.
+  #: () -> String
+  def self.gethostname = +"localhost"
 end
 
 {
   BasicSocket => %i[new open for_fd],
   IPSocket => %i[getaddress],
   UNIXSocket => %i[pair socketpair],
-  Socket => %i[tcp unix pair socketpair getaddrinfo getnameinfo gethostname ip_address_list tcp_server_sockets],
+  Socket => %i[tcp unix pair socketpair getaddrinfo getnameinfo ip_address_list tcp_server_sockets],
   Addrinfo => %i[new tcp udp ip unix getaddrinfo foreach]
 }.each do |owner, names|
   names.each do |method|

@@ -10,7 +10,7 @@ module Timeout
 
   class Error < RuntimeError; end
 
-  Deadline = Struct.new(:time, :error)
+  Deadline = Struct.new(:time, :error, :thread)
   private_constant :Deadline
 
   @deadlines = []
@@ -23,30 +23,37 @@ module Timeout
 
       message ||= "execution expired"
       error = (error_class || ExitException).new(message)
-      within(Deadline.new(now + seconds, error)) { yield(seconds) }
+      within(Deadline.new(now + seconds, error, Thread.current)) { yield(seconds) }
     rescue ExitException => e
       raise unless e.equal?(error)
 
       raise Error, message, e.backtrace
     end
 
-    # The seconds to the nearest deadline, if there is one.
+    # The seconds to this thread's nearest deadline, if it has one.
     #: () -> Float?
-    def remaining = @deadlines.map(&:time).min&.then { |time| [time - now, 0.0].max }
+    def remaining = own.map(&:time).min&.then { |time| [time - now, 0.0].max }
 
-    # Raises for the outermost deadline that has passed.
+    # Raises for this thread's outermost deadline that has passed.
     #: () -> void
     def check
-      passed = @deadlines.index { |deadline| deadline.time <= now }
-      error = passed && @deadlines.delete_at(passed).error
+      return if @deadlines.empty?
+
+      passed = own.find { |deadline| deadline.time <= now }
+      @deadlines.delete_if { |other| other.equal?(passed) }
       arm
-      raise error if error
+      raise passed.error if passed
     end
 
     private
 
+    #: () -> Array[Deadline]
+    def own = @deadlines.select { |deadline| deadline.thread.equal?(Thread.current) }
+
     #: [T] (Deadline) { () -> T } -> T
     def within(deadline)
+      # Only the scheduler can cut short a wait on a Queue.
+      Ruvy.enable_threads if defined?(Ruvy::Threads)
       @deadlines << deadline
       arm
       result = yield
@@ -77,7 +84,7 @@ module Timeout
     #: (?Numeric?) -> Integer
     def sleep(seconds = nil)
       left = Timeout.remaining
-      return super if left.nil? || (seconds && seconds < left)
+      return super if left.nil? || defined?(Ruvy::Threads) || (seconds && seconds < left)
 
       super(left)
       loop { Timeout.check }

@@ -1,6 +1,7 @@
 # frozen_string_literal: true
 
 require "prism"
+require_relative "data"
 require_relative "values"
 
 module Ruvy
@@ -16,6 +17,7 @@ module Ruvy
     def initialize(path, source)
       @path = path
       @values = Values.new(path)
+      @data = DataPaths.new(@values) if path.start_with?(DataPaths::OWN)
       @result = Prism.parse(source)
     end
 
@@ -35,6 +37,8 @@ module Ruvy
 
     #: (Prism::Node, bool, bool) -> void
     def visit(node, optional, top_level)
+      return if visit_data(node, optional)
+
       case node.type
       when :call_node then return visit_call(node, optional, top_level)
       when :def_node then return visit_def(node, top_level)
@@ -47,6 +51,14 @@ module Ruvy
       node.compact_child_nodes.each { |child| visit(child, optional, top_level) }
     end
 
+    # Returns whether the node is a path and nothing more.
+    #: (Prism::Node, bool) -> boolish
+    def visit_data(node, optional)
+      kind, paths = @data&.of(node)
+      say(kind, paths, node, optional) if kind
+      kind == "data" && !(node.type == :call_node && node.block)
+    end
+
     #: (Prism::DefNode, bool) -> void
     def visit_def(node, top_level)
       say("method", [node.name], node, false) if top_level && KERNEL.include?(node.receiver&.slice)
@@ -57,10 +69,28 @@ module Ruvy
     def visit_call(node, optional, top_level)
       arguments = node.arguments&.arguments || []
       kind, texts = meaning(node, arguments)
-      say(kind, texts, node, optional) if kind && (top_level || kind != "method")
+      say(kind, texts, node, optional || lazy?(node)) if kind && (top_level || kind != "method")
+      visit_gem(node, arguments, optional) if node.name == :gem && kind
       visit(node.receiver, optional, top_level) if node.receiver
-      arguments.each { |argument| visit(argument, optional, top_level) }
+      arguments.each { |argument| visit(argument, optional, top_level) } unless %w[require load path].include?(kind)
       visit_block(node, optional, top_level) if node.block
+    end
+
+    # A library's autoload may never happen.
+    #: (Prism::CallNode) -> bool
+    def lazy?(node) = node.name == :autoload && @data.nil?
+
+    # `gem "name", "~> 1.0"`, which in an inline Gemfile also requires it.
+    #: (Prism::CallNode, Array[Prism::Node], bool) -> void
+    def visit_gem(node, arguments, optional)
+      words = arguments.take_while { |argument| argument.type == :string_node }.map(&:unescaped)
+      return if words.empty?
+
+      say("gem", [words.join(",")], node, optional)
+      return unless @result.source.source.b.include?("bundler/inline")
+
+      features = node.slice.b[/require(?::|\s*=>)(.*)/m, 1]&.scan(%r{(?<=["'\[ ])[\w/.-]+})
+      say("require", features || [words.first, words.first.tr("-", "/")], node, true)
     end
 
     #: (Prism::CallNode, bool, bool) -> void
@@ -70,7 +100,7 @@ module Ruvy
       return unless block.type == :block_node && block.body
 
       # Working out a receiver takes time, and few blocks load or define anything.
-      return visit(block.body, true, top_level) unless block.slice.b.match?(/require|load|define_method/)
+      return visit(block.body, true, top_level) unless block.slice.b.match?(/require|load|define_method|File|Dir/)
 
       @values.scope(@values.block_locals(call)) { visit(block.body, true, top_level) }
     end

@@ -80,6 +80,12 @@ module Ruvy
       File.absolute_path(path, File.absolute_path(base, "/ruvy/app"))
     end
 
+    # The same for a glob, whose own wildcards are kept.
+    #: (Prism::Node?) -> Array[String]
+    def patterns(node)
+      of(node).flat_map { expand_braces(_1) }.map { _1.gsub("**/", DIRECTORIES).gsub(/\*+|\?|\[.*?\]/, WITHIN_NAME) }
+    end
+
     private
 
     #: (Prism::CallNode, Array[Prism::Node]) -> Array[String]
@@ -114,10 +120,7 @@ module Ruvy
     #: (Array[Prism::Node]) -> Array[String]
     def globs(arguments)
       relative = arguments.last&.type == :keyword_hash_node
-      of(arguments.first).flat_map { |glob| expand_braces(glob) }.map do |glob|
-        pattern = glob.gsub("**/", DIRECTORIES).gsub(/\*+|\?|\[.*?\]/, WITHIN_NAME)
-        relative ? pattern : expand(pattern)
-      end
+      patterns(arguments.first).map { |pattern| relative ? pattern : expand(pattern) }
     end
 
     #: (String) -> Array[String]

@@ -16,7 +16,6 @@
   (import "engine" "__wasi_clock_time_get" (func $clock_time_get (param i32 i64 i32) (result i32)))
   (import "original" "rb_threadptr_execute_interrupts" (func $execute_interrupts (param i32 i32) (result i32)))
   (import "original" "rb_current_ec_set" (func $set_ec (param i32)))
-  (import "original" "rb_thread_io_blocking_call" (func $blocking_call (param i32 i32 i32 i32) (result i32)))
 
   (global $checks_for_each_reading i32 (i32.const 1000))
 
@@ -57,10 +56,6 @@
   (func $enter_blocking_region (param i32) (result i32)
     (call $raise_timer_flag)
     (i32.const 0))
-
-  (func (export "replace rb_thread_io_blocking_call") (param i32 i32 i32 i32) (result i32)
-    (call $blocking_call (local.get 0) (local.get 1) (local.get 2) (local.get 3))
-    (call $raise_timer_flag))
 
   ;; This makes one of two calls, so it saves which when unwinding, as Asyncify would.
   (func (export "replace rb_threadptr_execute_interrupts") (param $thread i32) (param $blocking i32) (result i32)

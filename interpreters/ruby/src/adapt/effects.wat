@@ -10,6 +10,7 @@
   (import "engine" "running" (global $running (mut i32)))
   (import "engine" "needs_finalizers" (global $needs_finalizers (mut i32)))
   (import "engine" "count_loaded_files" (func $count_loaded_files (param i32)))
+  (import "engine" "target_of" (func $target_of (param i32) (result i32)))
   (import "engine" "string_bytes" (func $string_bytes (param i32) (result i32)))
   (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
   (import "engine" "rb_iseq_path" (func $iseq_path (param i32) (result i32)))
@@ -41,11 +42,12 @@
   ;; Output may wait in a buffer. Only the standard streams are flushed without the finalizers.
   (func $note_write (param $file i32)
     (if (global.get $state) (then (return)))
-    (call $effect (i32.const {effect.output}))
+    (if (i32.lt_s (call $target_of (i32.load offset={io.fd} (i32.load offset={file.io} (local.get $file)))) (i32.const {memory.root}))
+      (then (call $effect (i32.const {effect.output}))))
     (if (i32.or (i32.eq (local.get $file) (global.get $stdout)) (i32.eq (local.get $file) (global.get $stderr)))
       (then (return)))
     (global.set $needs_finalizers (i32.const 1))
-    (if (i32.le_u (i32.load offset={io.fd} (i32.load offset={file.io} (local.get $file))) (i32.const {wasi.STDERR}))
+    (if (i32.le_u (call $target_of (i32.load offset={io.fd} (i32.load offset={file.io} (local.get $file)))) (i32.const {wasi.STDERR}))
       (then (global.set $has_second_stream (i32.const 1)))))
 
   ;; Ruvy.second_stream? also forgets it.

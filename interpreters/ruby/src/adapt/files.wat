@@ -5,6 +5,7 @@
 ;;   1. An embedded file or directory, unless the directory only leads to others, as /usr does.
 ;;   2. The host's directories. Nothing under /ruvy or /usr/local/lib/ruby is ever the host's.
 ;;   3. The same path under /ruvy/app, so that a relative path finds the project's files.
+;;   4. The files in memory, if it is below /tmp and no directory of the host's covers that.
 (module
   (import "engine" "memory" (memory 1))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
@@ -14,6 +15,7 @@
   (import "engine" "free" (func $free (param i32)))
   (import "engine" "strdup" (func $strdup (param i32) (result i32)))
   (import "engine" "strlen" (func $strlen (param i32) (result i32)))
+  (import "engine" "strrchr" (func $strrchr (param i32 i32) (result i32)))
   (import "engine" "strncmp" (func $strncmp (param i32 i32 i32) (result i32)))
   (import "engine" "rb_errno_ptr" (func $errno (result i32)))
   (import "original" "__wasilibc_find_abspath" (func $find_on_host (param i32 i32 i32) (result i32)))
@@ -33,6 +35,7 @@
   (import "wasi_snapshot_preview1" "fd_read" (func $fd_read (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_readdir" (func $fd_readdir (param i32 i32 i32 i64 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_seek" (func $fd_seek (param i32 i64 i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "path_create_directory" (func $path_create_directory (param i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "path_filestat_get"
     (func $path_filestat_get (param i32 i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "path_open"
@@ -45,6 +48,8 @@
 
   (global $max_open i32 (i32.const 1024))
   (global $open_files (mut i32) (i32.const 0))
+  ;; The path last looked up, if only the host can have it.
+  (global $host_path (mut i32) (i32.const 0))
   (global $is_shared_directory (mut i32) (i32.const 0))
 
 
@@ -80,18 +85,24 @@
       (br_if $component (i32.lt_u (local.get $from) (local.get $end))))
     (local.get $length))
 
-  ;; Leaves the normalized path in `at.path`, and returns its id or -1.
-  (func $look_up (param $base i32) (param $relative i32) (param $count i32) (result i32)
+  ;; Leaves the normalized path in `at.path`, and returns its length. One that is too long becomes "/".
+  (func $normalize (param $base i32) (param $relative i32) (param $count i32) (result i32)
     (local $length i32)
     (i32.store16 (i32.const {at.path}) (i32.const 0x2f))
     (local.set $length (call $strlen (local.get $base)))
     (if (i32.gt_u (i32.add (local.get $length) (local.get $count)) (global.get $path_max))
-      (then (return (i32.const -1))))
+      (then (return (i32.const 0))))
     (local.set $length (call $append_path (i32.const 0) (local.get $base) (local.get $length)))
     (local.set $length (call $append_path (local.get $length) (local.get $relative) (local.get $count)))
     (if (i32.eqz (local.get $length)) (then (local.set $length (i32.const 1))))
     (i32.store8 (i32.add (i32.const {at.path}) (local.get $length)) (i32.const 0))
-    (call $file_find (i32.const {at.path}) (local.get $length)))
+    (local.get $length))
+
+  ;; The same, but returns the path's id, or -1.
+  (func $look_up (param $base i32) (param $relative i32) (param $count i32) (result i32)
+    (if (result i32) (local.tee $count (call $normalize (local.get $base) (local.get $relative) (local.get $count)))
+      (then (call $file_find (i32.const {at.path}) (local.get $count)))
+      (else (i32.const -1))))
 
   (func $look_up_at (param $fd i32) (param $relative i32) (param $count i32) (result i32)
     (local $base i32)
@@ -117,13 +128,20 @@
   ;; Gives libc the descriptor and the relative path through which to reach $absolute.
   (func (export "replace __wasilibc_find_abspath")
     (param $absolute i32) (param $prefix i32) (param $relative i32) (result i32)
-    (local $count i32) (local $id i32) (local $fd i32) (local $in_project i32)
+    (local $count i32) (local $id i32) (local $fd i32) (local $in_project i32) (local $is_temporary i32)
     (global.set $is_shared_directory (i32.const 0))
+    (global.set $host_path (i32.const 0))
     (local.set $count (call $strlen (local.get $absolute)))
     (local.set $id (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count)))
     (block $embedded
       (br_if $embedded (call $is_within (i32.const {at.path}) (i32.const {"/ruvy/app"}) (i32.const 5)))
       (br_if $embedded (call $is_within (i32.const {at.path}) (i32.const {"/usr/local/lib/ruby"}) (i32.const 19)))
+      (br_if $embedded (i32.and (i32.ge_s (local.get $id) (i32.const 0))
+        (call $is_within (i32.const {at.path}) (i32.const {"/usr/share/zoneinfo"}) (i32.const 19))))
+      (if (i32.or (call $is_within (i32.const {at.path}) (i32.const {"/dev/null"}) (i32.const 9))
+            (i32.eqz (call $strncmp (i32.const {at.path}) (i32.const {"/dev/std"}) (i32.const 8))))
+        (then (return (call $in_memory (local.get $absolute) (local.get $prefix) (local.get $relative)))))
+      (local.set $is_temporary (call $is_within (i32.const {at.path}) (i32.const {"/tmp"}) (i32.const 4)))
       (if (i32.ge_s (local.get $id) (i32.const 0))
         (then (br_if $embedded (i32.ne (call $file_kind (local.get $id)) (i32.const {wasi.FILETYPE_DIRECTORY})))))
 
@@ -133,13 +151,50 @@
       (local.set $fd (call $find_on_host (local.get $absolute) (local.get $prefix) (local.get $relative)))
       (local.set $in_project
         (i32.ge_s (call $look_up (i32.const {"/ruvy/app"}) (local.get $absolute) (local.get $count)) (i32.const 0)))
-      (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then (return (local.get $fd))))
+      (if (i32.and (i32.lt_s (local.get $id) (i32.const 0)) (i32.eqz (local.get $in_project))) (then
+        (if (i32.and (local.get $is_temporary) (i32.lt_s (local.get $fd) (i32.const 0)))
+          (then (return (call $in_memory (local.get $absolute) (local.get $prefix) (local.get $relative)))))
+        (global.set $host_path (local.get $absolute))
+        (return (local.get $fd))))
       (if (call $host_has (local.get $fd) (i32.load (local.get $relative))) (then (return (local.get $fd))))
       (br_if $embedded (local.get $in_project))
       (drop (call $look_up (i32.const {""}) (local.get $absolute) (local.get $count))))
     (i32.store (local.get $prefix) (i32.const {""}))
     (i32.store (local.get $relative) (i32.add (i32.const {at.path}) (i32.const 1)))
     (i32.const {files.root}))
+
+  (func $in_memory (param $absolute i32) (param $prefix i32) (param $relative i32) (result i32)
+    (i32.store (local.get $prefix) (i32.const {""}))
+    (i32.store (local.get $relative) (local.get $absolute))
+    (call $reach_memory))
+
+  ;; routes.wat replaces these.
+  (func $reach_memory (result i32) (unreachable))
+  (func $is_ready (param i32) (result i32) (unreachable))
+  (func $close_target (param i32) (result i32) (unreachable))
+
+  ;; A directory that is only embedded seems to exist, so the host must get one before anything is
+  ;; made in it.
+  (func $make_parents (param $fd i32) (param $relative i32) (param $count i32)
+    (local $length i32)
+    (if (i32.eqz (global.get $host_path)) (then (return)))
+    (local.set $length (i32.sub (call $strrchr (global.get $host_path) (i32.const 0x2f)) (global.get $host_path)))
+    (if (i32.gt_u (local.get $length) (global.get $path_max)) (then (return)))
+    (if (i32.lt_s (i32.and (call $look_up (i32.const {""}) (global.get $host_path) (local.get $length))
+          (call $look_up (i32.const {"/ruvy/app"}) (global.get $host_path) (local.get $length))) (i32.const 0))
+      (then (return)))
+    (local.set $length (i32.const 0))
+    (loop $parent
+      (if (i32.lt_u (local.tee $length (i32.add (local.get $length) (i32.const 1))) (local.get $count)) (then
+        (if (i32.eq (i32.load8_u (i32.add (local.get $relative) (local.get $length))) (i32.const 0x2f))
+          (then (drop (call $path_create_directory (local.get $fd) (local.get $relative) (local.get $length)))))
+        (br $parent)))))
+
+  (func (export "replace __imported_wasi_snapshot_preview1_path_create_directory") (param i32 i32 i32) (result i32)
+    (if (call $is_embedded (local.get 0)) (then (return (select (i32.const {wasi.EROFS}) (i32.const {wasi.EEXIST})
+      (i32.lt_s (call $look_up_at (local.get 0) (local.get 1) (local.get 2)) (i32.const 0))))))
+    (call $make_parents (local.get 0) (local.get 1) (local.get 2))
+    (call $path_create_directory (local.get 0) (local.get 1) (local.get 2)))
 
   ;; libc reads the host's directories on first use, and the build must not be that use.
   (func (export "replace __wasilibc_populate_preopens")
@@ -190,6 +245,8 @@
         (i32.and (local.get $open) (i32.const {wasi.OFLAGS_CREAT + wasi.OFLAGS_TRUNC}))))
     (if (i32.eqz (call $is_embedded (local.get $fd))) (then
       (if (local.get $writes) (then (global.set $needs_finalizers (i32.const 1))))
+      (if (i32.and (local.get $open) (i32.const {wasi.OFLAGS_CREAT}))
+        (then (call $make_parents (local.get $fd) (local.get $relative) (local.get $count))))
       (return (call $path_open
         (local.get $fd) (local.get $lookup) (local.get $relative) (local.get $count) (local.get $open)
         (local.get $rights) (local.get $inherited) (local.get $flags) (local.get $out)))))
@@ -219,7 +276,7 @@
   ;; ---- Descriptors. One that is not open here goes to the host, which has no such descriptor.
 
   (func $is_embedded (param $fd i32) (result i32)
-    (i32.ge_s (local.get $fd) (i32.const {files.root})))
+    (i32.lt_u (i32.sub (local.get $fd) (i32.const {files.root})) (i32.const {files.root})))
 
   (func $file_slot (param $fd i32) (result i32)
     (local.set $fd (i32.sub (i32.sub (local.get $fd) (i32.const {files.root})) (i32.const 1)))
@@ -237,7 +294,7 @@
   (func $id_of (param $file i32) (result i32)
     (i32.sub (i32.load (local.get $file)) (i32.const 1)))
 
-  (func (export "replace __imported_wasi_snapshot_preview1_fd_close") (param $fd i32) (result i32)
+  (func $close_file (param $fd i32) (result i32)
     (local $file i32)
     (if (i32.eqz (local.tee $file (call $file_slot (local.get $fd))))
       (then (return (call $fd_close (local.get $fd)))))
@@ -338,7 +395,6 @@
   (func (export "replace __imported_wasi_snapshot_preview1_fd_tell") (param $fd i32) (param $out i32) (result i32)
     (call $seek (local.get $fd) (i64.const 0) (i32.const {wasi.WHENCE_CUR}) (local.get $out)))
 
-  ;; An embedded file is always ready.
   (func (export "replace __imported_wasi_snapshot_preview1_poll_oneoff")
     (param $subscriptions i32) (param $events i32) (param $count i32) (param $out i32) (result i32)
     (local $each i32) (local $end i32)
@@ -347,7 +403,7 @@
     (loop $subscription
       (if (i32.lt_u (local.get $each) (local.get $end)) (then
         (if (i32.load8_u offset={wasi.SUBSCRIPTION_U} (local.get $each)) (then
-          (if (call $open_file (i32.load offset={wasi.SUBSCRIPTION_SOURCE} (local.get $each))) (then
+          (if (call $is_ready (local.get $each)) (then
             (memory.fill (local.get $events) (i32.const 0) (i32.const {wasi.EVENT_SIZEOF}))
             (i64.store (local.get $events) (i64.load (local.get $each)))
             (i32.store8 offset={wasi.EVENT_TYPE} (local.get $events) (i32.load8_u offset={wasi.SUBSCRIPTION_U} (local.get $each)))

@@ -12,7 +12,7 @@ mod offsets;
 mod pattern;
 mod vm_loop;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
 use pattern::reads;
 use ruvy_core::kit::{Module, Names, link_watch};
@@ -46,6 +46,7 @@ pub fn adapt() -> Result<Module> {
     module.link("thaw.wat", include_str!("thaw.wat"))?;
     link_deadlines(&mut module)?;
     files::install(&mut module)?;
+    module.link("zones.wat", include_str!("zones.wat"))?;
     memory::shrink(&mut module)?;
     early::install(&mut module)?;
     drop_javascript_bridge(&mut module);
@@ -67,6 +68,14 @@ fn name_globals(module: &mut Module) -> Result<()> {
 fn link_deadlines(module: &mut Module) -> Result<()> {
     const HANDLER: &str = "rb_threadptr_execute_interrupts";
     module.link("deadline.wat", include_str!("deadline.wat"))?;
+    let read = Some(module.id("internal_read_func")?);
+    let slot = module
+        .table
+        .iter()
+        .position(|id| *id == read)
+        .context("nothing points to the engine's read")?;
+    module.names.define("read_function", slot);
+    module.link("threads.wat", include_str!("threads.wat"))?;
     // Before these block, they handle interrupts until no flag is left, so the timer's must clear.
     for name in
         ["rb_nogvl", "rb_thread_call_with_gvl", "do_select", "original.rb_thread_io_blocking_call"]

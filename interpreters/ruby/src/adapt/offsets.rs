@@ -48,6 +48,12 @@ const OFFSETS: &[(&str, &str)] = &[
     ("fiber.stack_top", "coroutine_context.current_sp"),
     ("fiber.stack_bottom", "coroutine_context.stack_base"),
     ("generator.next", "rb_random_mt_t.mt + MT.next"),
+    ("reading.fd", "io_internal_read_struct.fd"),
+    ("reading.nonblock", "io_internal_read_struct.nonblock"),
+    ("tm.sizeof", "tm.sizeof"),
+    ("tm.day", "tm.tm_mday"),
+    ("tm.month", "tm.tm_mon"),
+    ("tm.year", "tm.tm_year"),
     ("chunk.head", "malloc_chunk.head"),
 ];
 

@@ -72,6 +72,7 @@
     (call $define (i32.const {"bytes"}) (i32.const {&native_bytes}) (i32.const 0))
     (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 4))
     (call $define_alarm)
+    (call $define_threads)
     (call $define_watch)
     (global.set $start_hook (call $intern (i32.const {"start"})))
     (global.set $invoke_hook (call $intern (i32.const {"invoke"})))
@@ -89,6 +90,7 @@
 
   ;; Later glue replaces these.
   (func $define_alarm)
+  (func $define_threads)
   (func $define_watch)
   (func $thaw)
 
@@ -237,11 +239,13 @@
     (drop (call $run_protected (i32.const {&evaluate_entry}) (i32.const 0))))
 
   (func $refuse_call
-    (i32.store (i32.const {at.first_word})
-      (i32.const {"error: this instance has ended: its exit hooks have run and Ruby has shut down. Call exports on a new instance, and not after _start or exit.\n"}))
-    (i32.store (i32.const {at.second_word}) (call $strlen (i32.load (i32.const {at.first_word}))))
-    (drop (call $fd_write (i32.const {wasi.STDERR}) (i32.const {at.first_word}) (i32.const 1) (i32.const {at.hook_argument})))
+    (call $complain (i32.const {"error: this instance has ended: its exit hooks have run and Ruby has shut down. Call exports on a new instance, and not after _start or exit.\n"}))
     (call $exit_with (i32.const 1)))
+
+  (func $complain (param $text i32)
+    (i32.store (i32.const {at.first_word}) (local.get $text))
+    (i32.store (i32.const {at.second_word}) (call $strlen (local.get $text)))
+    (drop (call $fd_write (i32.const {wasi.STDERR}) (i32.const {at.first_word}) (i32.const 1) (i32.const {at.archive}))))
 
   ;; A snapshot has no need of this, and pruning empties it.
   (func $boot_at_run_time (result i32)

@@ -4,6 +4,8 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use ruvy_core::kit::read_source;
+
 /// Where gems are installed for the user, below the home directory, and for everyone. `*` stands
 /// for each entry of a directory.
 const USER_HOMES: [&str; 7] = [
@@ -27,16 +29,16 @@ const SYSTEM_HOMES: [&str; 9] = [
     "Library/Ruby/Gems/*",
 ];
 
-/// One gem's directory, and what its gemspec says.
+/// One gem's directory, and what the head of its gemspec says.
 #[derive(Clone)]
 pub struct Installed {
     pub name: String,
     pub version: String,
-    pub root: PathBuf,
+    pub gemspec: PathBuf,
+    /// It has none if its files are in `vendor_ruby`.
+    pub root: Option<PathBuf>,
     pub require_paths: Vec<String>,
     pub has_extension: bool,
-    /// The names of the gems that it needs at run time.
-    pub dependencies: Vec<String>,
 }
 
 /// The directories that hold `gems` and `specifications`, in the order they are searched.
@@ -48,12 +50,8 @@ pub struct GemHomes {
 impl GemHomes {
     /// `directory` is the Gemfile's.
     pub fn find(directory: &Path) -> Self {
-        let config = fs::read_to_string(directory.join(".bundle/config")).unwrap_or_default();
-        let configured = config.lines().find_map(|line| line.strip_prefix("BUNDLE_PATH:"));
-        let configured =
-            configured.map(|path| PathBuf::from(path.trim().trim_matches(['"', '\''])));
         let bundles = [
-            configured,
+            setting(directory, "BUNDLE_PATH").map(PathBuf::from),
             Some("vendor/bundle".into()),
             env::var_os("BUNDLE_PATH").map(PathBuf::from),
         ];
@@ -74,124 +72,104 @@ impl GemHomes {
         Self { homes, all: OnceCell::new() }
     }
 
-    pub fn gem(&self, name: &str, version: &str) -> Option<Installed> {
-        self.homes.iter().find_map(|home| Installed::in_home(home, name, version))
+    /// Every installed version of a gem, in the order of their homes.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = &Installed> {
+        self.all().iter().filter(move |gem| gem.name == name)
     }
 
-    /// A gem in Bundler's checkout of a git repository.
-    pub fn checkout(
-        &self,
-        name: &str,
-        version: &str,
-        remote: &str,
-        revision: &str,
-    ) -> Option<Installed> {
+    /// The gem in a directory that has no gemspec.
+    pub fn bare(&self, name: &str, version: &str) -> Option<Installed> {
+        self.homes.iter().find_map(|home| {
+            Installed::plain(name, version, &home.join(format!("gems/{name}-{version}")))
+        })
+    }
+
+    /// Bundler's checkout of a git repository.
+    pub fn checkout(&self, remote: &str, revision: &str) -> Option<PathBuf> {
         let repository =
             remote.trim_end_matches('/').rsplit(['/', ':']).next()?.trim_end_matches(".git");
         let checkout = format!("bundler/gems/{repository}-{}", revision.get(..12)?);
-        self.homes
-            .iter()
-            .find_map(|home| Installed::in_source(&home.join(&checkout), name, version))
+        self.homes.iter().map(|home| home.join(&checkout)).find(|path| path.is_dir())
     }
 
-    /// The newest gem that has this feature, among those whose names are allowed.
-    pub fn providing(&self, feature: &str, allowed: impl Fn(&str) -> bool) -> Option<Installed> {
+    /// The gems that have this feature.
+    pub fn providing(&self, feature: &str) -> impl Iterator<Item = &Installed> {
         let file = format!("{}.rb", feature.trim_end_matches(".rb"));
-        let all = self.all.get_or_init(|| self.list()).iter().filter(|gem| allowed(&gem.name));
-        let having = all.filter(|gem| {
-            gem.require_paths.iter().any(|path| gem.root.join(path).join(&file).is_file())
-        });
-        let numbers = |gem: &&Installed| {
-            gem.version.split('.').map(|part| part.parse().ok()).collect::<Vec<Option<u64>>>()
-        };
-        having.rev().max_by_key(numbers).cloned()
+        self.all().iter().filter(move |gem| {
+            gem.root.as_ref().is_some_and(|root| {
+                gem.require_paths.iter().any(|path| root.join(path).join(&file).is_file())
+            })
+        })
     }
 
-    fn list(&self) -> Vec<Installed> {
-        let in_home = |home: &PathBuf, gemspec: PathBuf| {
-            let stub = stubs(&fs::read_to_string(gemspec).ok()?).next()?.to_owned();
-            let mut words = stub.split(' ');
-            Installed::in_home(home, words.next()?, words.next()?)
+    fn all(&self) -> &[Installed] {
+        let in_home = |home: &PathBuf| {
+            Vec::from_iter(
+                expand(home, "specifications/*")
+                    .into_iter()
+                    .filter_map(|path| Installed::in_home(home, path)),
+            )
         };
-        let homes = self.homes.iter();
-        homes
-            .flat_map(|home| {
-                expand(home, "specifications/*").into_iter().filter_map(|path| in_home(home, path))
-            })
-            .collect()
+        self.all.get_or_init(|| self.homes.iter().flat_map(in_home).collect())
     }
 }
 
 impl Installed {
-    /// A gem in a source tree, where Bundler looks two directories deep for its gemspec.
-    pub fn in_source(directory: &Path, name: &str, version: &str) -> Option<Self> {
-        let mut roots =
-            [vec![directory.to_owned()], expand(directory, "*"), expand(directory, "*/*")]
-                .concat()
-                .into_iter();
-        let root = roots
-            .find(|root| root.join(format!("{name}.gemspec")).is_file())
-            .unwrap_or(directory.into());
-        Self::new(name, version, &root.join(format!("{name}.gemspec")), root)
+    /// A gem of which only the directory is known.
+    pub fn plain(name: &str, version: &str, root: &Path) -> Option<Self> {
+        let root = with_files(root)?;
+        let (name, version, require_paths) = (name.into(), version.into(), vec!["lib".into()]);
+        Some(Self {
+            name,
+            version,
+            gemspec: PathBuf::new(),
+            root: Some(root),
+            require_paths,
+            has_extension: false,
+        })
     }
 
-    fn in_home(home: &Path, name: &str, version: &str) -> Option<Self> {
-        let gemspec = home.join(format!("specifications/{name}-{version}.gemspec"));
-        Self::new(name, version, &gemspec, home.join(format!("gems/{name}-{version}")))
-    }
-
-    /// RubyGems writes two `# stub:` lines: the name, version, platform and require paths, and then
-    /// the extensions. A gemspec written by hand is read for its literal settings.
-    fn new(name: &str, version: &str, gemspec: &Path, root: PathBuf) -> Option<Self> {
-        let text = String::from_utf8_lossy(&fs::read(gemspec).unwrap_or_default()).into_owned();
-        let setting = |key: &str| {
-            let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-            code.filter_map(|line| line.split_once(key)?.1.split_once(['=', '<']))
-                .map(|(_, value)| words(value))
-                .next()
+    /// RubyGems begins a gemspec with two `# stub:` lines, so that a search need not run it: the
+    /// name, version, platform and require paths, and then the extensions.
+    fn in_home(home: &Path, gemspec: PathBuf) -> Option<Self> {
+        let text = String::from_utf8_lossy(&fs::read(&gemspec).ok()?).into_owned();
+        let mut stubs = text.lines().filter_map(|line| line.strip_prefix("# stub: "));
+        let [name, version, platform, paths] = Vec::from_iter(stubs.next()?.splitn(4, ' '))[..]
+        else {
+            return None;
         };
-        let stubbed = stubs(&text).next().and_then(|stub| stub.splitn(4, ' ').nth(3));
-        let require_paths = stubbed.map(|paths| paths.split('\0').map(str::to_owned).collect());
-        let require_paths = require_paths
-            .or_else(|| setting(".require_path"))
-            .filter(|paths: &Vec<_>| !paths.is_empty());
-        let gem = Self {
+        Some(Self {
             name: name.into(),
             version: version.into(),
-            require_paths: require_paths.unwrap_or(vec!["lib".into()]),
-            has_extension: stubs(&text).nth(1).is_some()
-                || setting(".extensions").is_some_and(|list| !list.is_empty()),
-            dependencies: text.lines().filter_map(dependency).collect(),
-            root: root.canonicalize().ok()?,
-        };
-        // A default gem of the system's Ruby has an empty directory.
-        fs::read_dir(&gem.root).ok()?.next().map(|_| gem)
+            root: with_files(&home.join("gems").join(gemspec.file_stem()?)),
+            require_paths: paths.split('\0').map(str::to_owned).collect(),
+            has_extension: stubs.next().is_some() || platform != "ruby",
+            gemspec,
+        })
     }
 }
 
-fn stubs(gemspec: &str) -> impl Iterator<Item = &str> {
-    gemspec.lines().filter_map(|line| line.strip_prefix("# stub: "))
+/// A default gem of the system's Ruby has an empty directory.
+fn with_files(directory: &Path) -> Option<PathBuf> {
+    fs::read_dir(directory).ok()?.next().and(directory.canonicalize().ok())
 }
 
-/// The name in RubyGems' own `s.add_runtime_dependency(%q<name>.freeze, …)`.
-fn dependency(line: &str) -> Option<String> {
-    Some(line.split_once(".add_runtime_dependency(%q<")?.1.split_once('>')?.0.into())
-}
-
-/// The strings in `["a", 'b']` or `%w[a b]`.
-fn words(value: &str) -> Vec<String> {
-    match value.split_once("%w") {
-        Some((_, list)) => list
-            .split([' ', '[', ']', '(', ')', '{', '}'])
-            .filter(|word| !word.is_empty())
-            .map(str::to_owned)
-            .collect(),
-        None => value.split(['"', '\'']).skip(1).step_by(2).map(str::to_owned).collect(),
-    }
+/// One of Bundler's settings: the project's own, or else the environment's, or else the user's.
+pub fn setting(directory: &Path, name: &str) -> Option<String> {
+    let in_file = |directory: &Path| {
+        let text = read_source(&directory.join(".bundle/config")).ok()?;
+        let text = String::from_utf8_lossy(&text);
+        let value = text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':'))?;
+        Some(value.trim().trim_matches(['"', '\'']).to_owned())
+    };
+    in_file(directory)
+        .or(env::var(name).ok())
+        .or_else(|| in_file(&env::home_dir()?))
+        .filter(|value| !value.is_empty())
 }
 
 /// The paths below `base` that fit the pattern, the highest version first.
-fn expand(base: &Path, pattern: &str) -> Vec<PathBuf> {
+pub fn expand(base: &Path, pattern: &str) -> Vec<PathBuf> {
     pattern.split('/').fold(vec![base.to_owned()], |paths, part| {
         if part != "*" {
             return paths.iter().map(|path| path.join(part)).collect();

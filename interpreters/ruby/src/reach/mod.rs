@@ -1,23 +1,27 @@
 //! Finds the files and extensions that a program can reach, by following what its code requires.
 
+mod data;
+mod implied;
 mod pattern;
 mod resolve;
 mod state;
 mod tree;
+mod unmet;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 use anyhow::{Context as _, Result, ensure};
+use ruvy_core::Stdlib;
 use ruvy_core::kit::{Context, Owner};
-use ruvy_core::{Event, Stdlib};
 pub use state::Reach;
 use state::{Need, Search};
 use tree::Tree;
 
 use crate::assets::{self, LIBRARY_ROOT, STANDARD_DIRECTORY};
 use crate::extensions::{Extension, OLD_PARSER};
-use crate::gems::{self, Bundle};
-use crate::scan::{Fact, FactKind, Scanner};
+use crate::gems::bundle::Tools;
+use crate::gems::gemfile;
+use crate::scan::{FactKind, Scanner};
 
 /// What CRuby requires by itself. They need nothing else that the engine has.
 const BUILT_IN_REQUIRES: [&str; 5] = [
@@ -28,18 +32,8 @@ const BUILT_IN_REQUIRES: [&str; 5] = [
     "unicode_normalize/tables.rb",
 ];
 
-/// Words that need something which no require names.
-const IMPLIED_REQUIRES: [(&str, &str); 5] = [
-    ("Gem::", "rubygems"),
-    ("Gem.", "rubygems"),
-    ("RbConfig", "rbconfig"),
-    ("AbstractSyntaxTree", OLD_PARSER),
-    ("compile_parsey", OLD_PARSER),
-];
-
-/// Calls through which a project may read its own source.
-const READS_FILES: [&str; 7] =
-    ["File.read", "File.binread", "File.open", "File.new", "File.foreach", "IO.", "Pathname"];
+/// A file of the project with none of these names no data file.
+const PATH_WORDS: [&str; 7] = ["__dir__", "__FILE__", "File", "Dir", "IO.", "CSV", "_file"];
 
 pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> {
     let (options, mut project) = (context.options, context.project.clone());
@@ -48,9 +42,9 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         library_dirs.push(project.mount(directory)?.guest);
         ensure!(directory.is_dir(), "-I takes a directory, and {} is not one", directory.display());
     }
-    let gemfile = gems::find_gemfile(options, &mut project)?;
     let mut scanner = Scanner::new(context, &project);
-    let bundle = Bundle::read(context, gemfile, &mut scanner, &mut project)?;
+    let (bundle, bundle_root) =
+        gemfile::read(&mut Tools { context, scanner: &mut scanner, project: &mut project })?;
     let reach = Reach {
         files: project.included_files()?,
         project: project.clone(),
@@ -60,6 +54,7 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         leading_lines: None,
         unmet_leading: Vec::new(),
         methods: BTreeSet::new(),
+        has_threads: false,
         read_again: project.includes.iter().map(|file| file.guest.clone()).collect(),
     };
     Search {
@@ -72,7 +67,12 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         code: HashSet::new(),
         unscanned: VecDeque::new(),
         needs: Vec::new(),
-        project_reads_files: false,
+        reads_source: false,
+        own_text: String::new(),
+        data: Vec::new(),
+        bundle_root,
+        loads: HashMap::new(),
+        left_out: BTreeSet::new(),
     }
     .run()
 }
@@ -80,23 +80,33 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
 impl Search<'_> {
     fn run(mut self) -> Result<Reach> {
         self.add_roots()?;
-        // A need is resolved again when the load path grows, since the code may run in any order.
+        // A need is resolved again when the load path grows, since the code may run in any order,
+        // and when the project may have named a gem that was left out.
         let mut resolved = 0;
         while resolved < self.needs.len() || !self.unscanned.is_empty() {
-            let directories = self.added_dirs.len();
+            let before = (self.added_dirs.len(), self.own_text.len());
             while let Some(path) = self.unscanned.pop_front() {
                 self.scan(&path)?;
             }
             let mut needs = std::mem::take(&mut self.needs);
-            let first = if self.added_dirs.len() > directories { 0 } else { resolved };
+            let first = if self.added_dirs.len() > before.0
+                || self.own_text.len() > before.1 && !self.left_out.is_empty()
+            {
+                0
+            } else {
+                resolved
+            };
             needs[first..].iter().try_for_each(|need| self.resolve(need).map(drop))?;
             resolved = needs.len();
             needs.append(&mut self.needs);
             self.needs = needs;
         }
+        self.check_extensions()?;
         self.warn_of_unmet_needs()?;
+        self.note_left_out();
+        self.add_data()?;
 
-        if self.project_reads_files {
+        if self.reads_source {
             let own: Vec<_> = self
                 .code
                 .iter()
@@ -124,6 +134,7 @@ impl Search<'_> {
             for path in assets::library_files(LIBRARY_ROOT).filter(|path| !path.ends_with(".gem")) {
                 self.tree.embed(path, &mut self.reach.files)?;
             }
+            self.add_zones()?;
             self.reach.bundle.gems.iter_mut().for_each(|gem| gem.reached |= gem.is_bundled);
             let names = self
                 .known_extensions
@@ -141,27 +152,24 @@ impl Search<'_> {
         let source =
             self.reach.files.get(path).with_context(|| format!("{path} is not embedded"))?.to_vec();
         let text = String::from_utf8_lossy(&source);
-        for (word, feature) in IMPLIED_REQUIRES {
-            // The standard library uses RubyGems only if it is there.
-            if text.contains(word) && (!owner.is_built_in() || feature != "rubygems") {
-                self.need(feature, path, 0);
-            }
-        }
-        if let (Owner::Package(name), true) = (&owner, text.contains("Zeitwerk::Loader")) {
-            self.add_whole_gem(name)?;
-        }
-        self.project_reads_files |=
-            owner == Owner::Project && READS_FILES.iter().any(|call| text.contains(call));
-        let reads_itself =
-            text.contains("__FILE__") && READS_FILES.iter().any(|call| text.contains(call));
-        if text.contains("\n__END__") || (reads_itself && !owner.is_built_in()) {
-            self.reach.read_again.insert(path.into());
-        }
+        self.add_implied(path, &text)?;
+        let is_own = owner == Owner::Project;
+        self.own_text.push_str(if is_own { &text } else { "" });
 
-        let wants_methods = owner == Owner::Project && !self.context.options.exports.is_empty();
-        for mut fact in self.scanner.scan(&self.tree.scanned_as(path), &source, wants_methods)? {
-            fact.text = self.tree.place(&fact.text, path)?;
+        let has_paths = PATH_WORDS.iter().any(|word| text.contains(word));
+        let always = is_own && (has_paths || !self.context.options.exports.is_empty());
+        for mut fact in self.scanner.scan(&self.tree.scanned_as(path), &source, always)? {
+            if ![FactKind::Data, FactKind::Read].contains(&fact.kind) {
+                fact.text = self.tree.place(&fact.text, path)?;
+            }
             match fact.kind {
+                FactKind::Data | FactKind::Read => self.data.push(Need { fact, from: path.into() }),
+                FactKind::Gem if owner == Owner::Project || !fact.optional => {
+                    let words: Vec<_> = fact.text.split(',').map(str::to_owned).collect();
+                    self.with_bundle(|bundle, tools| {
+                        bundle.request(&words[0], &words[1..], tools)
+                    })?;
+                }
                 FactKind::Require | FactKind::Load => {
                     self.needs.push(Need { fact, from: path.into() })
                 }
@@ -180,35 +188,6 @@ impl Search<'_> {
                     self.reach.leading_lines = Some(fact.line);
                 }
                 _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn warn_of_unmet_needs(&mut self) -> Result<()> {
-        for need in std::mem::take(&mut self.needs) {
-            let Need { fact: Fact { text, line, optional, .. }, from } = &need;
-            let computed = pattern::base(text).is_some();
-            if self.tree.owner(from) != Owner::Project
-                || *line == 0
-                || (*optional && !computed)
-                || self.resolve(&need)?
-            {
-                continue;
-            }
-            let problem = match computed {
-                true => "cannot tell which file this loads".into(),
-                false => format!("cannot find `{text}`"),
-            };
-            let warning = format!(
-                "{from}:{line}: {problem}; embed it with --include PATH, or with --stdlib all if it comes with Ruby"
-            );
-            let warning = self.tree.project.localize(&warning);
-            if *from == self.context.project.entry.guest && Some(*line) <= self.reach.leading_lines
-            {
-                self.reach.unmet_leading.push(warning);
-            } else {
-                self.context.report(Event::Warning(&warning));
             }
         }
         Ok(())

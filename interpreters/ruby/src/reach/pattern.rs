@@ -19,6 +19,11 @@ pub fn base(pattern: &str) -> Option<&str> {
     Some(literal.rsplit_once('/').map_or("", |(directory, _)| directory))
 }
 
+/// Whether it asks nothing of a file's name.
+pub fn is_open_ended(pattern: &str) -> bool {
+    pattern.rsplit('/').next().is_some_and(|name| name.trim_matches(WILDCARDS).is_empty())
+}
+
 pub fn matches(pattern: &str, path: &str) -> bool {
     let Some(at) = pattern.find(WILDCARDS) else { return pattern == path };
     let Some(path) = path.strip_prefix(&pattern[..at]) else { return false };

@@ -7,7 +7,9 @@ use super::pattern;
 use super::state::{Need, Search};
 use crate::assets::{SITE_DIRECTORY, STANDARD_DIRECTORY};
 use crate::extensions::OLD_PARSER;
-use crate::scan::FactKind;
+use crate::gems::gem::Gem;
+use crate::gems::site::SITE_LIBRARIES;
+use crate::scan::{FactKind, mentions};
 
 /// Requires in the standard library that never run on this engine, and would cost megabytes.
 const NEVER_REQUIRED: [(&str, &str); 2] = [("/securerandom.rb", "openssl"), ("/pp.rb", OLD_PARSER)];
@@ -25,6 +27,10 @@ impl Search<'_> {
         }) {
             return Ok(true);
         }
+        // RubyGems' methods load what it needs to install gems.
+        if need.fact.optional && from.starts_with(&format!("{STANDARD_DIRECTORY}/rubygems")) {
+            return Ok(true);
+        }
         if name.starts_with('/') {
             self.tree.admit(pattern::base(name).unwrap_or(&guest_path(name, "..")), from);
         }
@@ -35,20 +41,39 @@ impl Search<'_> {
             if need.fact.kind == FactKind::Load {
                 self.reach.read_again.insert(path.clone());
             }
+            if !need.fact.optional {
+                self.loads.entry(from.into()).or_default().push(path.clone());
+            }
             return self.add_code(&path).map(|()| true);
         }
         if PROVIDED.contains(&name) || self.keep_extension(name.trim_end_matches(".so"), need)? {
             return Ok(true);
         }
-        let (owner, project) = (self.tree.owner(from), &mut self.tree.project);
-        let activated = match owner {
-            Owner::Standard | Owner::Ruvy => false,
-            Owner::Package(gem) if need.fact.optional => {
-                self.reach.bundle.activate(name, Some(&gem), project)?
-            }
-            _ => self.reach.bundle.activate(name, None, project)?,
+        Ok(self.activate(need)? && self.resolve(need)?)
+    }
+
+    /// Adds the installed gem or site library that has a feature, and returns whether there was one.
+    ///
+    /// What a gem merely tries to load is added if it depends on it, or if the project names it.
+    fn activate(&mut self, need: &Need) -> Result<bool> {
+        let (feature, owner) = (need.fact.text.as_str(), self.tree.owner(&need.from));
+        if owner.is_built_in() {
+            return Ok(false);
+        }
+        let Some((name, has_extension)) = self.reach.bundle.provider(feature) else {
+            let is_new =
+                self.with_bundle(|bundle, tools| bundle.add_site_library(feature, tools.project));
+            return Ok(is_new && self.find_file(need).is_some());
         };
-        Ok(activated && self.resolve(need)?)
+        if let Owner::Package(by) = owner
+            && need.fact.optional
+            && !self.reach.bundle.gem(&by).is_some_and(|gem| gem.dependencies.contains(&name))
+            && !mentions(&self.own_text, &name)
+        {
+            self.left_out.extend((!has_extension).then_some(name));
+            return Ok(false);
+        }
+        self.with_bundle(|bundle, tools| bundle.activate_for(&name, feature, tools)).map(|()| true)
     }
 
     pub(super) fn add_load_path(&mut self, directory: &str, from: &str) {
@@ -63,7 +88,8 @@ impl Search<'_> {
     pub(super) fn add_whole_gem(&mut self, name: &str) -> Result<()> {
         let Some(gem) = self.reach.bundle.gem_mut(name) else { return Ok(()) };
         if !std::mem::replace(&mut gem.whole, true) {
-            for directory in gem.load_paths.clone() {
+            let own = Vec::from_iter(gem.load_paths.is_empty().then(|| gem.root.clone()));
+            for directory in [own, gem.load_paths.clone()].concat() {
                 self.tree
                     .list(&directory)?
                     .iter()
@@ -92,13 +118,13 @@ impl Search<'_> {
         }
         let (bundled, installed): (Vec<_>, Vec<_>) =
             self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled);
-        let load_paths = |gems: Vec<&'_ crate::gems::Gem>| {
-            gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect()
-        };
+        let load_paths =
+            |gems: Vec<&'_ Gem>| gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect();
         let standard = vec![
             SITE_DIRECTORY.into(),
             STANDARD_DIRECTORY.into(),
             format!("{STANDARD_DIRECTORY}/wasm32-wasi"),
+            SITE_LIBRARIES.into(),
         ];
         // `load` also tries the current directory.
         let current = Vec::from_iter(

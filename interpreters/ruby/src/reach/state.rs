@@ -1,6 +1,7 @@
 //! What the search for a program's files has found so far.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use ruvy_core::Stdlib;
@@ -9,7 +10,7 @@ use ruvy_core::kit::{Context, FileSet, Owner, Project};
 use super::tree::Tree;
 use crate::assets;
 use crate::extensions::Extension;
-use crate::gems::Bundle;
+use crate::gems::bundle::{Bundle, Tools};
 use crate::scan::{Fact, FactKind, Scanner};
 
 /// What a program can reach.
@@ -29,6 +30,8 @@ pub struct Reach {
     pub methods: BTreeSet<String>,
     /// Source that must stay in the module even once it is loaded.
     pub read_again: HashSet<String>,
+    /// Whether the project's own code starts threads.
+    pub has_threads: bool,
 }
 
 /// A require, with the file that it is in.
@@ -48,10 +51,20 @@ pub struct Search<'a> {
     pub code: HashSet<String>,
     pub unscanned: VecDeque<String>,
     pub needs: Vec<Need>,
-    pub project_reads_files: bool,
+    /// Whether any code may read the project's source.
+    pub reads_source: bool,
+    /// The project's code, to see what it mentions.
+    pub own_text: String,
+    /// The paths in it that may be data, and the Gemfile's directory.
+    pub data: Vec<Need>,
+    pub bundle_root: Option<PathBuf>,
+    /// The files that each file is sure to load.
+    pub loads: HashMap<String, Vec<String>>,
+    /// Installed gems that other gems try to load, and that nothing asks for.
+    pub left_out: BTreeSet<String>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     pub fn add_code(&mut self, path: &str) -> Result<()> {
         if !self.code.insert(path.into()) {
             return Ok(());
@@ -75,6 +88,17 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    pub fn with_bundle<T>(&mut self, work: impl FnOnce(&mut Bundle, &mut Tools<'_, 'a>) -> T) -> T {
+        work(
+            &mut self.reach.bundle,
+            &mut Tools {
+                context: self.context,
+                scanner: &mut self.scanner,
+                project: &mut self.tree.project,
+            },
+        )
     }
 
     pub fn need(&mut self, feature: &str, from: &str, line: u32) {

@@ -7,8 +7,7 @@ use anyhow::{Result, bail};
 use ruvy_core::kit::{FileSet, Owner, Project, Source, below, guest_path, read_source, walk};
 
 use crate::assets;
-
-const HOST_SHAPED: &str = "/ruvy/host";
+use crate::scan::{HOST_SHAPED, host_shaped};
 
 pub struct Tree {
     pub project: Project,
@@ -99,7 +98,7 @@ impl Tree {
             Some(Source { host, owner: Owner::Project, .. })
                 if Some(&host) == self.host_path(path).as_ref() =>
             {
-                format!("{HOST_SHAPED}{}", host.display())
+                host_shaped(&host)
             }
             _ => path.into(),
         }
@@ -115,7 +114,7 @@ impl Tree {
         Ok(placed.map_or(path.into(), |source| source.guest))
     }
 
-    fn host_path(&self, path: &str) -> Option<PathBuf> {
+    pub fn host_path(&self, path: &str) -> Option<PathBuf> {
         self.included.get(path).cloned().or_else(|| self.project.host_path(path))
     }
 }

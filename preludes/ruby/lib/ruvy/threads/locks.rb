@@ -1,0 +1,91 @@
+# frozen_string_literal: true
+
+module Ruvy
+  module Threads
+    # The engine's Mutex belongs to a Fiber, so it still keeps the state. Only its waiting is replaced.
+    module MutexMethods
+      TRY_LOCK = Mutex.instance_method(:try_lock)
+      UNLOCK = Mutex.instance_method(:unlock)
+
+      #: () -> bool
+      def try_lock = TRY_LOCK.bind_call(self) && Scheduler.current.locks.push(self) && true
+
+      #: () -> Mutex
+      def lock
+        return self if try_lock
+        raise ThreadError, "deadlock; recursive locking" if owned?
+        if Scheduler.current.locks.include?(self)
+          raise ThreadError, "deadlock; lock already owned by another fiber belonging to the same thread"
+        end
+
+        Scheduler.wait { !locked? } until try_lock
+        self
+      end
+
+      #: () -> Mutex
+      def unlock = UNLOCK.bind_call(self).tap { Scheduler.current.locks.delete(self) }
+
+      #: [T] () { () -> T } -> T
+      def synchronize
+        raise ThreadError, "must be called with a block" unless block_given?
+
+        lock
+        begin
+          yield
+        ensure
+          unlock
+        end
+      end
+
+      #: (?Numeric?) -> Integer?
+      def sleep(limit = nil)
+        seconds = Threads.interval(limit)
+        unlock
+        begin
+          started = Scheduler.now if seconds
+          Threads.doze(seconds) ? ((started && (Scheduler.now - started)) || 0).round : nil
+        ensure
+          Thread.handle_interrupt(Object => :never) { lock }
+        end
+      end
+    end
+
+    # The same for Monitor, whose other names were bound when it loaded.
+    module MonitorMethods
+      #: () -> nil
+      def enter
+        Scheduler.wait { !mon_locked? } until try_enter
+      end
+      alias mon_enter enter
+
+      #: [T] () { () -> T } -> T
+      def synchronize
+        enter
+        begin
+          yield
+        ensure
+          self.exit # rubocop:disable Style/RedundantSelf
+        end
+      end
+      alias mon_synchronize synchronize
+    end
+
+    # A signal wakes the thread that has waited longest.
+    module ConditionMethods
+      #: (Mutex, ?Numeric?) -> untyped
+      def wait(mutex, limit = nil)
+        task = Scheduler.current
+        (@__waiting ||= []).push(task)
+        mutex.sleep(limit)
+      ensure
+        @__waiting.delete(task)
+      end
+
+      #: () -> ConditionVariable
+      def signal = tap { @__waiting&.shift&.woken = true }
+
+      #: () -> ConditionVariable
+      def broadcast = tap { signal until @__waiting.nil? || @__waiting.empty? }
+    end
+  end
+end

@@ -1,0 +1,175 @@
+# frozen_string_literal: true
+
+module Ruvy
+  module Threads
+    # What the scheduler knows of one Thread.
+    class Task
+      # Carries a kill out of a Fiber within the thread, which `throw` cannot leave.
+      class Killed < Exception; end # rubocop:disable Lint/InheritException
+
+      NATIVE = %i[keys [] thread_variables thread_variable_get name priority abort_on_exception report_on_exception]
+               .to_h { |name| [name, Thread.instance_method(name)] }.freeze
+
+      attr_reader :thread #: Thread
+      # The Fiber in which it last ran.
+      attr_reader :fiber #: Fiber
+      attr_reader :deadline #: Float?
+      attr_reader :value #: untyped
+      attr_reader :error #: Exception?
+      attr_reader :location #: Array[String | Integer]?
+      # The mutexes that it holds, the masks of Thread.handle_interrupt, and what those hold back.
+      attr_reader :locks #: Array[Mutex]
+      attr_reader :masks #: Array[Hash[Module, Symbol]]
+      attr_reader :pending #: Array[Exception]
+      # Its name, priority, group and so on.
+      attr_reader :settings #: Hash[Symbol, untyped]
+      attr_reader :variables #: Hash[Symbol, untyped]
+      attr_accessor :woken #: bool?
+
+      #: (Thread) -> Task
+      def self.of(thread)
+        return Scheduler.main if thread.equal?(Scheduler.main.thread)
+
+        thread.instance_variable_get(:@__task) ||
+          raise(ThreadError, "uninitialized thread - check '#{thread.class}#initialize'")
+      end
+
+      #: (Thread, ?Task?) -> void
+      def initialize(thread, parent = nil)
+        @thread = thread
+        @alive = true
+        @locks = []
+        @pending = []
+        @masks = parent ? parent.masks.dup : []
+        parent ? inherit(parent) : adopt
+      end
+
+      #: (Array[untyped], Proc) -> void
+      def start(arguments, block)
+        @location = block.source_location
+        @root = @fiber = Fiber.new(blocking: true) { run(arguments, block) }
+        Scheduler.tasks.push(self)
+      end
+
+      #: () -> bool
+      def alive? = @alive
+
+      #: () -> bool
+      def dying? = @dying
+
+      #: () -> bool
+      def waiting? = !@condition.nil? && !ready?
+
+      #: () -> boolish
+      def ready? = @condition.nil? || next_interrupt(true) || @condition.call || (deadline && deadline <= Scheduler.now)
+
+      #: (Proc?, Float?) -> void
+      def wait_for(condition, deadline)
+        @condition = condition
+        @deadline = deadline
+      end
+
+      #: () -> void
+      def leave
+        @fiber = Fiber.current
+        locals
+      end
+
+      # Thread#[] belongs to the Fiber. Those of the main thread begin with what the engine holds.
+      #: () -> Hash[Symbol, untyped]
+      def locals
+        is_current = equal?(Scheduler.current)
+        fiber = is_current ? Fiber.current : @fiber
+        fiber.instance_variable_get(:@__locals) || fiber.instance_variable_set(:@__locals, is_current && !@root ? native(:keys, :[]) : {})
+      end
+
+      #: (Exception, ?force: bool) -> void
+      def interrupt(error, force: false)
+        @forced = error if force
+        pending.push(error)
+      end
+
+      #: () -> void
+      def kill
+        interrupt(Killed.new) if alive? && !dying? && pending.none?(Killed)
+      end
+
+      #: (?blocking: bool) -> void
+      def take_interrupts(blocking: false)
+        Timeout.check if defined?(Timeout.remaining)
+        error = next_interrupt(blocking)
+        return unless error
+
+        pending.delete_at(pending.index { |other| other.equal?(error) })
+        error.is_a?(Killed) ? die : raise(error)
+      end
+
+      #: () -> bot
+      def die
+        @dying = true
+        Fiber.current.equal?(@root) ? throw(self) : raise(Killed)
+      end
+
+      private
+
+      #: (Task) -> void
+      def inherit(parent)
+        @variables = {}
+        @settings = parent.settings.slice(:priority, :group)
+        @settings.update(abort_on_exception: false, report_on_exception: Thread.report_on_exception)
+      end
+
+      #: () -> void
+      def adopt
+        @fiber = Fiber.current
+        @variables = native(:thread_variables, :thread_variable_get)
+        @settings = %i[name priority abort_on_exception report_on_exception].to_h { [_1, NATIVE[_1].bind_call(thread)] }
+        @settings[:group] = thread.group
+      end
+
+      #: (Symbol, Symbol) -> Hash[Symbol, untyped]
+      def native(keys, reader) = NATIVE[keys].bind_call(thread).to_h { |key| [key, NATIVE[reader].bind_call(thread, key)] }
+
+      #: (bool) -> Exception?
+      def next_interrupt(blocking)
+        return if pending.empty?
+
+        pending.find { |error| error.equal?(@forced) || [:immediate, (:on_blocking if blocking)].include?(timing_of(error)) }
+      end
+
+      # A kill is held back only by a mask for Object or Integer.
+      #: (Exception) -> Symbol
+      def timing_of(error)
+        kinds = (error.is_a?(Killed) ? Integer : error.class).ancestors
+        masks.reverse_each { |mask| kinds.each { |kind| return mask[kind] if mask.key?(kind) } }
+        :immediate
+      end
+
+      #: (Array[untyped], Proc) -> void
+      def run(arguments, block)
+        catch(self) { @value = attempt { take_interrupts || block.call(*arguments) } }
+        locks.dup.each { |lock| lock.unlock if lock.owned? }
+        @alive = false
+        Scheduler.finish
+      end
+
+      #: () { () -> untyped } -> untyped
+      def attempt
+        yield
+      rescue Killed, SystemExit
+        nil
+      rescue Exception => e # rubocop:disable Lint/RescueException
+        @error = e
+        report(e) if settings[:report_on_exception]
+        Scheduler.main.interrupt(e) if settings[:abort_on_exception] || Thread.abort_on_exception || $DEBUG
+        nil
+      end
+
+      #: (Exception) -> void
+      def report(error)
+        trace = error.full_message(highlight: false).gsub(%r{^\tfrom \S*/ruvy/threads/.*\n}, "")
+        $stderr.write("#{thread.inspect} terminated with exception (report_on_exception is true):\n#{trace}")
+      end
+    end
+  end
+end

@@ -1,0 +1,197 @@
+# frozen_string_literal: true
+
+module Ruvy
+  module Threads
+    # Converts an argument as the engine's own methods do.
+    #: (untyped) -> Float?
+    def self.seconds(value)
+      return if value.nil?
+      raise TypeError, "can't convert #{value.class} into time interval" unless value.respond_to?(:divmod) && !value.is_a?(String)
+
+      whole, part = value.divmod(1) unless value.is_a?(Numeric)
+      (whole ? whole + part : value).to_f.then { |seconds| seconds unless seconds == Float::INFINITY }
+    end
+
+    # Thread#initialize.
+    module Initializer
+      #: (*untyped) { (*untyped) -> untyped } -> void
+      def initialize(*arguments, &block)
+        Kernel.raise ThreadError, "must be called with a block" unless block
+        Kernel.raise ThreadError, "already initialized thread" if @__task || equal?(Thread.main)
+
+        (@__task = Task.new(self, Scheduler.current)).start(arguments, block)
+      end
+      ruby2_keywords :initialize
+    end
+
+    # Thread's class methods.
+    module ThreadClass
+      #: (*untyped) ?{ (*untyped) -> untyped } -> Thread
+      def new(...)
+        thread = Ruvy.new_thread(self)
+        thread.__send__(:initialize, ...)
+        Task.of(thread).thread
+      end
+
+      #: (*untyped) { (*untyped) -> untyped } -> Thread
+      def start(*arguments, &block)
+        raise ArgumentError, "tried to create Proc object without a block" unless block
+
+        Ruvy.new_thread(self).tap { Initializer.instance_method(:initialize).bind_call(_1, *arguments, &block) }
+      end
+      ruby2_keywords :start
+      alias fork start
+
+      #: () -> Thread
+      def current = Scheduler.current.thread
+
+      #: () -> Array[Thread]
+      def list = [Thread.main] | Scheduler.tasks.map(&:thread)
+
+      #: () -> nil
+      def pass = Scheduler.pass
+
+      #: () -> nil
+      def stop
+        raise ThreadError, "stopping only thread\n\tnote: use sleep to stop forever" if Scheduler.tasks.one?
+
+        Threads.doze(nil) && nil
+      end
+
+      #: () -> bot
+      def exit = current.kill
+
+      #: (Thread) -> Thread
+      def kill(thread) = thread.kill
+
+      #: (?Module?) -> bool
+      def pending_interrupt?(kind = nil) = current.pending_interrupt?(kind)
+
+      #: [T] (Hash[Module, Symbol]) { () -> T } -> T
+      def handle_interrupt(mask)
+        raise ArgumentError, "block is needed." unless block_given?
+        raise ArgumentError, "unknown mask signature" unless (mask.values - %i[immediate on_blocking never]).empty?
+
+        (task = Scheduler.current).masks.push(mask)
+        begin
+          task.take_interrupts
+          yield
+        ensure
+          task.masks.pop
+          task.take_interrupts
+        end
+      end
+    end
+
+    # A thread's life.
+    module ThreadMethods
+      # A loop that asks this often after another thread, and does not wait, would never end.
+      POLLS_FOR_EACH_TURN = 100
+
+      #: (?Numeric?) -> Thread?
+      def join(limit = nil)
+        task = Task.of(self)
+        Kernel.raise ThreadError, "Target thread must not be current thread" if task.equal?(Scheduler.current)
+        Kernel.raise ThreadError, "Target thread must not be main thread" if task.equal?(Scheduler.main)
+        Kernel.raise TypeError, "timeout must be non-negative Float or Integer" unless limit.nil? || limit.is_a?(Numeric)
+        Scheduler.pass if limit && task.alive?
+        return unless Scheduler.wait(Threads.seconds(limit)) { !task.alive? }
+
+        task.error ? Kernel.raise(task.error) : self
+      end
+
+      #: () -> untyped
+      def value = join && Task.of(self).value
+
+      #: () -> (String | false | nil)
+      def status
+        task = Task.of(self)
+        Scheduler.pass if ((task.settings[:polls] = task.settings.fetch(:polls, 0) + 1) % POLLS_FOR_EACH_TURN).zero?
+        return task.error ? nil : false unless task.alive?
+        return "sleep" if task.waiting?
+
+        task.dying? ? "aborting" : "run"
+      end
+
+      #: () -> bool
+      def alive? = status ? true : false
+
+      #: () -> bool
+      def stop? = !%w[run aborting].include?(status)
+
+      #: () -> Thread
+      def wakeup
+        Kernel.raise ThreadError, "killed thread" unless Task.of(self).alive?
+        tap { Task.of(self).woken = true }
+      end
+
+      #: () -> Thread
+      def run = wakeup.tap { Scheduler.pass }
+
+      #: () -> Thread
+      def kill
+        task = Task.of(self)
+        if task.equal?(Scheduler.main)
+          task.interrupt(SystemExit.new)
+        elsif task.equal?(Scheduler.current) && !task.dying?
+          task.die
+        else
+          task.kill
+        end
+        tap { Scheduler.current.take_interrupts }
+      end
+      alias terminate kill
+      alias exit kill
+
+      #: (*untyped, **untyped) -> nil
+      def raise(*arguments, **options)
+        task = Task.of(self)
+        return unless task.alive?
+
+        is_own = task.equal?(Scheduler.current)
+        arguments = [(is_own && $!) || RuntimeError.new("unhandled exception")] if arguments.empty? # rubocop:disable Style/SpecialGlobalVars
+        task.interrupt(Threads.exception(arguments, options))
+        is_own ? task.take_interrupts : Scheduler.pass
+      end
+
+      #: (?Module?) -> bool
+      def pending_interrupt?(kind = nil) = Task.of(self).pending.any?(kind || Object)
+
+      #: (*untyped) -> Array[String]?
+      def backtrace(...) = backtrace_locations(...)&.map(&:to_s)
+
+      #: (*untyped) -> Array[Thread::Backtrace::Location]?
+      def backtrace_locations(start = 0, length = nil)
+        task = Task.of(self)
+        return unless task.alive?
+
+        all = task.equal?(Scheduler.current) ? Kernel.caller_locations(0) : task.fiber.backtrace_locations || []
+        all = all.reject { |frame| frame.path&.include?("/ruvy/threads/") }
+        start.is_a?(Range) ? all[start] : all[start, length || all.size]
+      end
+
+      #: () -> String
+      def to_s
+        task = Task.of(self)
+        state = task.waiting? && !task.deadline ? "sleep_forever" : status || "dead"
+        parts = ["#{Kernel.instance_method(:to_s).bind_call(self).chop}#{"@#{name}" if name}", task.location&.first(2)&.join(":")]
+        "#{[*parts, state].compact.join(" ")}>"
+      end
+      alias inspect to_s
+    end
+
+    # The exception that `raise` would make of these, which gets its backtrace where it is raised.
+    #: (Array[untyped], Hash[Symbol, untyped]) -> Exception
+    def self.exception(arguments, options)
+      first, *rest = arguments
+      options = options.except(:cause)
+      return RuntimeError.new(first) if first.is_a?(String) && rest.empty?
+      raise TypeError, "exception class/object expected" unless first.respond_to?(:exception)
+
+      error = first.exception(*rest.first(1), **options)
+      raise TypeError, "exception object expected" unless error.is_a?(Exception)
+
+      error.tap { error.set_backtrace(rest[1]) if rest[1] }
+    end
+  end
+end
