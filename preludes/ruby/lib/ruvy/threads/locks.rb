@@ -12,6 +12,7 @@ module Ruvy
 
       #: () -> Mutex
       def lock
+        Scheduler.poll
         return self if try_lock
         raise ThreadError, "deadlock; recursive locking" if owned?
         if Scheduler.current.locks.include?(self)
@@ -54,6 +55,7 @@ module Ruvy
     module MonitorMethods
       #: () -> nil
       def enter
+        Scheduler.poll
         Scheduler.wait { !mon_locked? } until try_enter
       end
       alias mon_enter enter

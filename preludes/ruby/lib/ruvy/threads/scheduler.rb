@@ -8,6 +8,8 @@ module Ruvy
       SLEEP = Kernel.instance_method(:sleep).then { |method| method.owner == Kernel ? method : method.super_method }
       DEADLOCK = Exception.subclasses.find { |error| error.name == "fatal" }
 
+      POLLS_FOR_EACH_TURN = 100
+
       class << self
         attr_reader :main #: Task?
         attr_reader :current #: Task
@@ -18,6 +20,7 @@ module Ruvy
         def start(main)
           @main = @current = main
           @tasks = [main]
+          @polls = 0
         end
 
         # Lets other threads run until the condition holds, and returns false if the time runs out first.
@@ -38,6 +41,12 @@ module Ruvy
           switch(choose)
           current.take_interrupts
           nil
+        end
+
+        # A loop that keeps asking after a thread or a lock, and does not wait, would never end.
+        #: () -> void
+        def poll
+          pass if ((@polls += 1) % POLLS_FOR_EACH_TURN).zero?
         end
 
         # The last thing that a thread does. A Fiber that ends goes to the first, so if the main

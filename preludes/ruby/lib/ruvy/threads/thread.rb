@@ -85,9 +85,6 @@ module Ruvy
 
     # A thread's life.
     module ThreadMethods
-      # A loop that asks this often after another thread, and does not wait, would never end.
-      POLLS_FOR_EACH_TURN = 100
-
       #: (?Numeric?) -> Thread?
       def join(limit = nil)
         task = Task.of(self)
@@ -106,7 +103,7 @@ module Ruvy
       #: () -> (String | false | nil)
       def status
         task = Task.of(self)
-        Scheduler.pass if ((task.settings[:polls] = task.settings.fetch(:polls, 0) + 1) % POLLS_FOR_EACH_TURN).zero?
+        Scheduler.poll
         return task.error ? nil : false unless task.alive?
         return "sleep" if task.waiting?
 
