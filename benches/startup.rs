@@ -18,10 +18,10 @@ const fn small(name: &'static str, build: &'static [&'static str], input: &'stat
 
 /// A directory with `app.rb`, `input.txt` and `sample.txt`.
 macro_rules! on_a_gem {
-    ($name:literal) => {
+    ($name:literal $(, $flag:literal)*) => {
         Program {
             name: $name,
-            build: &[concat!($name, "/app.rb")],
+            build: &[concat!($name, "/app.rb") $(, $flag)*],
             input: include_str!(concat!("programs/", $name, "/input.txt")),
             sample: Some(include_str!(concat!("programs/", $name, "/sample.txt"))),
         }
@@ -41,6 +41,7 @@ const RUBY: &[Program] = &[
             r#"{"name": "ada", "items": [{"title": "Tea", "price": 3.35}]}"#,
         )
     },
+    on_a_gem!("activemodel", "--trust=concurrent-ruby"),
     on_a_gem!("i18n"),
     on_a_gem!("jwt"),
     on_a_gem!("kramdown"),
@@ -94,7 +95,8 @@ fn compare(
             compiled.export = "render";
             compiled
         });
-        let stock = (native == "ruby").then(|| &*arena.stock);
+        // ActiveModel starts a thread as it loads, which stock cannot.
+        let stock = (native == "ruby" && program.name != "activemodel").then(|| &*arena.stock);
         let expected = arena.run_natively(native, program);
         let mut modules = Vec::new();
         for (name, compiled) in [

@@ -42,7 +42,7 @@ pub struct Arguments {
     /// Embed a file or a directory, read-only; repeatable
     #[arg(long, value_name = "PATH[::GUEST_PATH]", value_hint = ValueHint::AnyPath)]
     include: Vec<String>,
-    /// Use this Gemfile (Ruby) [default: the one beside the script, if it has a lock file]
+    /// Use this Gemfile (Ruby) [default: $BUNDLE_GEMFILE, or the nearest one above the script]
     #[arg(long, value_name = "PATH")]
     gemfile: Option<PathBuf>,
     /// Embed what the program can reach of the standard library, or all of it (Ruby) [default: auto]

@@ -24,6 +24,9 @@ const TRANSCRIPT: &str = "transcript.txt";
 /// Builds that have no meaning as a component or without pruning, or that show pruning itself.
 const PLAIN_ONLY: [&str; 4] = ["--export", "--no-snapshot", "--unicode-only", "# plain only"];
 
+/// Which gems are installed besides those that a case needs is no part of the case.
+const DEPENDS_ON_THE_MACHINE: &str = "leaving out installed gems";
+
 fn main() {
     let mut trials = Vec::new();
     for parent in ["tests/cases/ruby", "tests/cases/javascript", "examples"] {
@@ -135,8 +138,17 @@ fn record(outcome: &Outcome) -> String {
     let stderr = outcome
         .stderr
         .lines()
-        .filter(|line| !line.starts_with("Built "))
-        .map(|line| format!("! {line}"));
+        .filter(|line| !line.starts_with("Built ") && !line.contains(DEPENDS_ON_THE_MACHINE))
+        .map(|line| format!("! {}", without_gem_home(line)));
     let status = (outcome.status != 0).then(|| format!("? {}", outcome.status));
     stdout.chain(stderr).chain(status).map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+/// A line with each installed gem's path cut to what is below `lib`.
+fn without_gem_home(line: &str) -> String {
+    let shorten = |word: &str| match word.rsplit_once("/lib/") {
+        Some((home, rest)) if home.starts_with('/') && home.contains("/gems/") => rest.into(),
+        _ => word.to_owned(),
+    };
+    Vec::from_iter(line.split(' ').map(shorten)).join(" ")
 }

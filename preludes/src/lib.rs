@@ -33,6 +33,7 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "io/wait.rb",
     "rubygems.rb",
     "ruvy/threads.rb",
+    "ruvy/threads/errors.rb",
     "ruvy/threads/locals.rb",
     "ruvy/threads/locks.rb",
     "ruvy/threads/queues.rb",

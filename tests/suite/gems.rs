@@ -49,10 +49,48 @@ fn a_gem_that_is_not_installed_is_named_with_the_command() {
 }
 
 #[test]
-fn a_c_extension_is_named_with_the_reason() {
+fn a_c_extension_fails_the_build_only_if_the_program_is_sure_to_load_it() {
     let workspace = project();
     install(&workspace, "vendor/bundle/ruby/3.1.0", "1.2.0", "# stub: ext/tiny/extconf.rb\n");
-    workspace.ruvy(&["app.rb"]).failed(1, &["the gem tiny has a C extension"]);
+    let file = "vendor/bundle/ruby/3.1.0/gems/tiny-1.2.0/source/tiny.rb";
+    workspace.write(file, "require 'tiny/native'");
+    workspace.ruvy(&["app.rb"]).failed(1, &["the gem tiny has a C extension", "tiny.rb:1"]);
+    workspace.write(file, "begin\n  require 'tiny/native'\nrescue LoadError\n  TINY = :pure\nend");
+    assert_eq!(workspace.output_of(&["app.rb"]), "pure\n");
+}
+
+#[test]
+fn an_installed_version_of_a_gem_that_is_in_the_engine_is_never_mixed_with_it() {
+    let workspace = Workspace::with(&[
+        (
+            "app.rb",
+            "begin\n  require 'json/older'\nrescue LoadError\n  require 'json'\nend\nputs [1].to_json",
+        ),
+        (
+            "vendor/bundle/specifications/json-1.0.gemspec",
+            "# stub: json 1.0 ruby lib\n# stub: ext/extconf.rb\n",
+        ),
+        ("vendor/bundle/gems/json-1.0/lib/json/older.rb", "raise 'mixed'"),
+    ]);
+    assert_eq!(workspace.output_of(&["app.rb"]), "[1]\n");
+}
+
+#[test]
+fn bundlers_settings_choose_the_gemfile_and_its_groups() {
+    let workspace = Workspace::with(&[
+        ("config/gems.rb", "group(:extra) { gem 'tiny' }"),
+        ("config/gems.locked", LOCK),
+        (
+            "app.rb",
+            "require 'bundler/setup'\nbegin\n  require 'tiny'\nrescue LoadError\nend\np defined?(TINY)",
+        ),
+    ]);
+    install(&workspace, "config/vendor/bundle", "1.2.0", "");
+    for (without, output) in [("", "\"constant\"\n"), ("other:extra", "nil\n")] {
+        let settings = [("BUNDLE_GEMFILE", "config/gems.rb"), ("BUNDLE_WITHOUT", without)];
+        finish(workspace.ruvy_command(&["app.rb"]).envs(settings), b"").succeeded();
+        assert_eq!(workspace.run(&[], b"").text(), output);
+    }
 }
 
 #[test]
@@ -65,6 +103,7 @@ fn a_lock_file_as_windows_saves_it_works_and_a_broken_one_is_named() {
     assert_eq!(workspace.output_of(&["app.rb"]), "1.2.0\n");
     workspace.write("Gemfile", "\ngem('tiny' 1)");
     workspace.ruvy(&["app.rb"]).failed(1, &["Gemfile:2"]);
+    workspace.write("Gemfile", GEMFILE);
     workspace.write("Gemfile.lock", LOCK.replace("    tiny", "<<<<<<< HEAD\n    tiny"));
     workspace.ruvy(&["app.rb"]).failed(1, &["Gemfile.lock:3", "conflict"]);
 }

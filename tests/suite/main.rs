@@ -8,6 +8,7 @@ mod control_flow;
 mod gems;
 mod generated;
 mod hosts;
+mod libraries;
 mod loading;
 mod output;
 mod promises;

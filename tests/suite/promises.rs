@@ -80,9 +80,10 @@ fn released_flags_and_fields_work() {
 
     let found = inspect(&workspace);
     let shape = |value: &Value| match value {
-        Value::Array(items) if items[0].is_object() => {
-            Vec::from_iter(items[0].as_object().unwrap().keys().cloned()).join(" ")
-        }
+        Value::Array(items) if items[0].is_object() => Vec::from_iter(
+            std::collections::BTreeSet::from_iter(items[0].as_object().unwrap().keys().cloned()),
+        )
+        .join(" "),
         Value::Array(_) => "list".into(),
         other => if other.is_string() {
             "string"

@@ -20,7 +20,7 @@ pub struct BuildOptions {
     pub requires: Vec<String>,
     /// Files and directories to embed.
     pub includes: Vec<Include>,
-    /// The Gemfile to use instead of the one beside the entry.
+    /// The Gemfile to use instead of the nearest one above the entry.
     pub gemfile: Option<PathBuf>,
     /// How much of the standard library to embed.
     pub stdlib: Stdlib,

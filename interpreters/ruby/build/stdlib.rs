@@ -28,7 +28,23 @@ pub fn extract(wasm: &[u8]) -> Result<Files> {
     let mut files = Vec::new();
     memory.collect(local, "/usr", &mut files).context("the wasi-vfs image is not as expected")?;
     files.sort();
-    Ok(files.into_iter().map(|(path, contents)| (path, contents.into())).collect())
+    let mut files: Files =
+        files.into_iter().map(|(path, contents)| (path, contents.into())).collect();
+    name_programs_plainly(&mut files)?;
+    Ok(files)
+}
+
+/// A module is no Ruby file, so OptionParser's banner leaves out `.rb`, as it did up to Ruby 3.4.
+fn name_programs_plainly(files: &mut Files) -> Result<()> {
+    let found = files
+        .iter_mut()
+        .find(|(path, _)| path.ends_with("/optparse.rb") && !path.contains("/rubygems/"));
+    let source = &mut found.context("the engine has no optparse.rb")?.1;
+    let (before, after) = str::from_utf8(source)?
+        .split_once("File.basename($0)")
+        .context("optparse.rb does not name the program as expected")?;
+    *source = format!("{before}File.basename($0, '.rb'){after}").into();
+    Ok(())
 }
 
 /// A record for each file: its path, a NUL, its size in 4 bytes, and its contents.

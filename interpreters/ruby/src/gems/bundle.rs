@@ -97,8 +97,15 @@ impl Bundle {
     /// The installed gem that `require` would activate for this feature, and whether it has a C extension.
     pub fn provider(&self, feature: &str) -> Option<(String, bool)> {
         let is_open = !self.is_closed && !feature.starts_with(['/', '.']);
-        let found =
-            self.homes.providing(feature).filter(|gem| is_open && self.gem(&gem.name).is_none());
+        // Another version's Ruby files would not suit the engine's own extension.
+        let is_engines = |gem: &Installed| {
+            engine_gems("specifications/default")
+                .any(|(name, _)| gem.has_extension && name == gem.name)
+        };
+        let found = self
+            .homes
+            .providing(feature)
+            .filter(|gem| is_open && self.gem(&gem.name).is_none() && !is_engines(gem));
         let best =
             found.min_by_key(|gem| (!self.requirements.contains_key(&gem.name), &gem.name))?;
         Some((best.name.clone(), best.has_extension))

@@ -17,12 +17,13 @@ const USER_HOMES: [&str; 7] = [
     ".rubies/*/lib/ruby/gems/*",
     ".rvm/gems/*",
 ];
-const SYSTEM_HOMES: [&str; 9] = [
+const SYSTEM_HOMES: [&str; 10] = [
     "var/lib/gems/*",
     "usr/local/bundle",
     "usr/local/lib/ruby/gems/*",
     "usr/lib/ruby/gems/*",
     "usr/share/rubygems-integration/*",
+    "usr/lib/*/rubygems-integration/*",
     "usr/share/gems",
     "usr/local/share/gems",
     "opt/homebrew/lib/ruby/gems/*",

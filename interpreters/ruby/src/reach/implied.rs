@@ -1,7 +1,9 @@
 //! What code needs without requiring it.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
-use ruvy_core::kit::Owner;
+use ruvy_core::kit::{Owner, Source, guest_path, walk};
 
 use super::state::Search;
 use crate::assets::{SITE_DIRECTORY, STANDARD_DIRECTORY};
@@ -33,6 +35,7 @@ const RUBYGEMS: &str = ".rb /basic_specification.rb /core_ext/kernel_gem.rb /cor
 const READS_FILES: [&str; 7] =
     ["File.read", "File.binread", "File.open", "File.new", "File.foreach", "IO.", "Pathname"];
 
+const SHARED: &str = "/usr/share/";
 const ZONES: &str = "/usr/share/zoneinfo";
 
 impl Search<'_> {
@@ -55,6 +58,9 @@ impl Search<'_> {
         if let (Owner::Package(name), true) = (&owner, text.contains("Zeitwerk::Loader")) {
             self.add_whole_gem(name)?;
         }
+        if let Owner::Package(name) = &owner {
+            self.add_moved_data(name, text)?;
+        }
         if path == format!("{SITE_DIRECTORY}/rubygems.rb") {
             self.add_rubygems()?;
         }
@@ -63,6 +69,23 @@ impl Search<'_> {
         self.reads_source |= reads_files;
         if text.contains("\n__END__") || reads_files && text.contains("__FILE__") {
             self.reach.read_again.insert(path.into());
+        }
+        Ok(())
+    }
+
+    /// Linux distributions move a gem's data to a shared directory that is named after the gem.
+    fn add_moved_data(&mut self, gem: &str, text: &str) -> Result<()> {
+        let letters = |name: &str| name.trim_start_matches("ruby-").replace(['-', '_'], "");
+        for rest in text.split(SHARED).skip(1).filter_map(|rest| rest.split(['"', '\'']).next()) {
+            let guest = guest_path(SHARED, rest);
+            let is_own = |name: &str| letters(name).starts_with(&letters(gem));
+            let host = PathBuf::from(&guest);
+            if guest.strip_prefix(SHARED).is_some_and(is_own) && host.exists() {
+                let source = Source { host, guest, owner: Owner::Package(gem.into()) };
+                let files =
+                    if source.host.is_dir() { walk(&source, &|_| true)? } else { vec![source] };
+                files.iter().try_for_each(|file| self.reach.files.add_source(file))?;
+            }
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 require "monitor"
 require_relative "threads/scheduler"
 require_relative "threads/task"
+require_relative "threads/errors"
 require_relative "threads/thread"
 require_relative "threads/locals"
 require_relative "threads/locks"

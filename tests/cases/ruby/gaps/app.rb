@@ -21,7 +21,7 @@ attempt { Timeout.timeout(0.05, IOError, "slow") { sleep } }
 attempt { Timeout.timeout(0.05, ArgumentError) { Timeout.timeout(60) { sleep 60 } } }
 attempt { Timeout.timeout(60) { attempt { Timeout.timeout(0.05) { spin } } || :outer_goes_on } }
 attempt { Mutex.new.synchronize { Monitor.new.synchronize { Thread.current[:key] = :local } } }
-attempt { Thread.new { 1 } }
+attempt { Thread.new { 1 }.value }
 attempt { TCPSocket.new("localhost", 1) }
 attempt { system("ls") }
 attempt { `ls` }

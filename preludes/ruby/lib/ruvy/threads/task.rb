@@ -83,8 +83,9 @@ module Ruvy
         fiber.instance_variable_get(:@__locals) || fiber.instance_variable_set(:@__locals, is_current && !@root ? native(:keys, :[]) : {})
       end
 
-      #: (Exception, ?force: bool) -> void
-      def interrupt(error, force: false)
+      #: (Exception, ?force: bool, ?cause: Exception?) -> void
+      def interrupt(error, force: false, cause: error.cause)
+        (@causes ||= {}.compare_by_identity)[error] = cause
         @forced = error if force
         pending.push(error)
       end
@@ -101,7 +102,8 @@ module Ruvy
         return unless error
 
         pending.delete_at(pending.index { |other| other.equal?(error) })
-        error.is_a?(Killed) ? die : raise(error)
+        cause = @causes.delete(error)
+        error.is_a?(Killed) ? die : raise(error, cause: (cause unless cause.equal?(error)))
       end
 
       #: () -> bot

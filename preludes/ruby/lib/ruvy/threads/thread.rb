@@ -145,10 +145,11 @@ module Ruvy
         task = Task.of(self)
         return unless task.alive?
 
-        is_own = task.equal?(Scheduler.current)
-        arguments = [(is_own && $!) || RuntimeError.new("unhandled exception")] if arguments.empty? # rubocop:disable Style/SpecialGlobalVars
-        task.interrupt(Threads.exception(arguments, options))
-        is_own ? task.take_interrupts : Scheduler.pass
+        cause = Threads.cause(arguments, options)
+        error = Threads.exception(arguments.empty? ? [""] : arguments, options)
+        Threads.check_chain(error, cause)
+        task.interrupt(error, cause:)
+        task.equal?(Scheduler.current) ? task.take_interrupts : Scheduler.pass
       end
 
       #: (?Module?) -> bool
@@ -161,6 +162,9 @@ module Ruvy
       def backtrace_locations(start = 0, length = nil)
         task = Task.of(self)
         return unless task.alive?
+
+        Kernel.raise ArgumentError, "negative level (#{start})" if start.is_a?(Integer) && start.negative?
+        Kernel.raise ArgumentError, "negative size (#{length})" if length&.negative?
 
         all = task.equal?(Scheduler.current) ? Kernel.caller_locations(0) : task.fiber.backtrace_locations || []
         all = all.reject { |frame| frame.path&.include?("/ruvy/threads/") }
@@ -175,20 +179,6 @@ module Ruvy
         "#{[*parts, state].compact.join(" ")}>"
       end
       alias inspect to_s
-    end
-
-    # The exception that `raise` would make of these, which gets its backtrace where it is raised.
-    #: (Array[untyped], Hash[Symbol, untyped]) -> Exception
-    def self.exception(arguments, options)
-      first, *rest = arguments
-      options = options.except(:cause)
-      return RuntimeError.new(first) if first.is_a?(String) && rest.empty?
-      raise TypeError, "exception class/object expected" unless first.respond_to?(:exception)
-
-      error = first.exception(*rest.first(1), **options)
-      raise TypeError, "exception object expected" unless error.is_a?(Exception)
-
-      error.tap { error.set_backtrace(rest[1]) if rest[1] }
     end
   end
 end

@@ -1,0 +1,2 @@
+JOBS = Queue.new
+WORKER = Thread.new { JOBS.pop * 2 }

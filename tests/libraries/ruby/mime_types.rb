@@ -1,0 +1,3 @@
+require "mime/types"
+
+puts MIME::Types.type_for("a.png"), MIME::Types["text/html"].first.extensions.first

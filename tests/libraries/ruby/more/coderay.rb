@@ -1,0 +1,3 @@
+require "coderay"
+
+puts CodeRay.scan("def a(b) = b + 1", :ruby).html

@@ -1,0 +1,3 @@
+require "colorize"
+
+p "stop".red.bold, "go".colorize(background: :green).uncolorize

@@ -1,0 +1,3 @@
+require "haml"
+
+puts Haml::Template.new { "%p.note= 1 + 2" }.render

@@ -1,0 +1,3 @@
+require "multi_json"
+
+puts MultiJson.dump(MultiJson.load('{"a": [1, null]}'))

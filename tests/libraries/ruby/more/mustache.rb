@@ -1,0 +1,3 @@
+require "mustache"
+
+puts Mustache.render("{{#items}}<{{name}}>{{/items}}", items: [{ name: "a&b" }])

@@ -1,0 +1,3 @@
+require "pastel"
+
+p Pastel.new(enabled: true).red.bold("stop")

@@ -1,0 +1,3 @@
+require "public_suffix"
+
+puts PublicSuffix.domain("www.example.co.uk")

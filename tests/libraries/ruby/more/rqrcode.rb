@@ -1,0 +1,3 @@
+require "rqrcode"
+
+puts RQRCode::QRCode.new("hello")

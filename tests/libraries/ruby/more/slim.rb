@@ -1,0 +1,3 @@
+require "slim"
+
+puts Slim::Template.new { "p.note = 1 + 2" }.render

@@ -1,0 +1,3 @@
+require "terminal-table"
+
+puts Terminal::Table.new(headings: %w[Name Count], rows: [["茶", 1]])

@@ -1,0 +1,3 @@
+require "tilt"
+
+puts Tilt["erb"].new { "<%= name %>!" }.render(nil, name: "Ada")

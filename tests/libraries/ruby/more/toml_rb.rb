@@ -1,0 +1,3 @@
+require "toml-rb"
+
+p TomlRB.parse("[server]\nports = [80, 443]")["server"]["ports"]
