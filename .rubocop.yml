@@ -7,7 +7,7 @@ AllCops:
     - node_modules/**/*
     - target/**/*
     # Stand-ins for other people's gems, odd on purpose.
-    - tests/cases/ruby/bundler/vendor/**/*
+    - tests/cases/ruby/*/vendor/**/*
 
 Style/StringLiterals:
   EnforcedStyle: double_quotes

@@ -1,12 +1,13 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const numbers = ["Call", "Effect", "Eval", "Hook", "Native", "Outcome", "State", "Wasi"].map((kind) => [kind, "readonly"]);
+const numbers = ["Call", "Effect", "Eval", "FileCall", "Hook", "Native", "Outcome", "State", "Wasi"].map((kind) => [kind, "readonly"]);
 
 export default [
-  { ignores: ["target/"] },
+  { ignores: ["target/", "tests/cases/**/node_modules/"] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, Javy: "readonly" } } },
   { files: ["preludes/**"], languageOptions: { globals: Object.fromEntries(numbers) } },
+  { files: ["tests/cases/javascript/{commonjs,node_apis}/*.js"], languageOptions: { sourceType: "commonjs" } },
   { files: ["examples/hosts/browser.mjs"], languageOptions: { globals: globals.browser } },
 ];

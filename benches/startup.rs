@@ -41,7 +41,7 @@ const RUBY: &[Program] = &[
             r#"{"name": "ada", "items": [{"title": "Tea", "price": 3.35}]}"#,
         )
     },
-    on_a_gem!("activemodel", "--trust=concurrent-ruby"),
+    on_a_gem!("activemodel", "--trust=concurrent-ruby", "--trust=tzinfo"),
     on_a_gem!("i18n"),
     on_a_gem!("jwt"),
     on_a_gem!("kramdown"),

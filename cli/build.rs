@@ -22,7 +22,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The script: .rb, .js or .mjs
+    /// The script: .rb, .js, .mjs, .cjs, .ts, .mts or .cts
     entry: PathBuf,
     /// The file to write
     #[arg(short, long, value_name = "FILE", default_value = "index.wasm")]
@@ -45,12 +45,18 @@ pub struct Arguments {
     /// Use this Gemfile (Ruby) [default: $BUNDLE_GEMFILE, or the nearest one above the script]
     #[arg(long, value_name = "PATH")]
     gemfile: Option<PathBuf>,
-    /// Embed what the program can reach of the standard library, or all of it (Ruby) [default: auto]
+    /// Embed what the program can reach of the standard library, or all of it [default: auto]
     #[arg(long, value_parser = ["auto", "all"])]
     stdlib: Option<String>,
     /// Drop the tables that convert to and from legacy encodings (Ruby)
     #[arg(long, conflicts_with_all = ["no_snapshot", "no_prune"])]
     unicode_only: bool,
+    /// Add a locale's data for Intl (JavaScript); repeatable
+    #[arg(long, value_name = "TAG")]
+    locale: Vec<String>,
+    /// Add the time zone database, so that TZ works (JavaScript)
+    #[arg(long)]
+    time_zones: bool,
     /// Set a variable at build time, and make that value the module's default; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
     env: Vec<(String, String)>,
@@ -129,6 +135,8 @@ impl Arguments {
         options.stdlib =
             if self.stdlib.as_deref() == Some("all") { Stdlib::All } else { Stdlib::Auto };
         options.unicode_only = self.unicode_only;
+        options.locales = self.locale;
+        options.time_zones = self.time_zones;
         options.defer_requires = self.defer_requires;
         options.env = self.env;
         options.trusted = self.trust;

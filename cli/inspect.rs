@@ -94,7 +94,9 @@ fn print_contents(out: &mut impl Write, inspection: Inspection) -> io::Result<()
     let (extensions, mut files) = (inspection.manifest.extensions, inspection.manifest.files);
     writeln!(out, "\nExtensions      {}", extensions.len())?;
     for extension in extensions {
-        writeln!(out, "  {:<20} {}", extension.name, extension.kept_by)?;
+        let size =
+            extension.size.map_or(String::new(), |size| format!("{:>9}  ", format_size(size)));
+        writeln!(out, "  {size}{:<20} {}", extension.name, extension.kept_by)?;
     }
     writeln!(out, "\nEmbedded files  {}", files.len())?;
     files.sort_by_key(|file| std::cmp::Reverse(file.size));

@@ -1,10 +1,11 @@
-//! Gets the engine, and stores it, compressed, for the crate to embed.
+//! Gets the engine and the libraries, and stores them, compressed, for the crate to embed.
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
-use ruvy_fetch::QUICKJS;
+use ruvy_fetch::{LIBRARIES, LIBRARY_TARBALLS, QUICKJS};
 
 /// The package's own licence names only its packager.
 const ENGINE_COPYRIGHT: &str = "\
@@ -19,11 +20,65 @@ It is built for WASI by quickjs-wasi:
 
 ";
 
+/// What Intl uses of each locale.
+const CLDR: [&str; 7] = [
+    "/ca-gregorian.json",
+    "/currencies.json",
+    "/dateFields.json",
+    "/listPatterns.json",
+    "/numbers.json",
+    "/timeZoneNames.json",
+    "/units.json",
+];
+
 fn main() -> Result<()> {
     ruvy_fetch::fingerprint(&["src/adapt", "src/prune.rs"], QUICKJS.sha256.as_bytes())?;
     println!("cargo::rerun-if-env-changed={}", QUICKJS.variable);
+    println!("cargo::rerun-if-env-changed={LIBRARY_TARBALLS}");
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
     let [engine, license] = QUICKJS.files(&out, ["quickjs.wasm", "LICENSE"])?;
     fs::write(out.join("engine.zst"), zstd::bulk::compress(&engine, 3)?)?;
-    Ok(fs::write(out.join("notices.txt"), [ENGINE_COPYRIGHT.as_bytes(), &license].concat())?)
+    let notices = [ENGINE_COPYRIGHT.as_bytes(), &license, &pack_libraries(&out)?].concat();
+    Ok(fs::write(out.join("notices.txt"), notices)?)
+}
+
+/// Writes the file that `library/pack.rs` reads, and returns the libraries' notices.
+fn pack_libraries(out: &Path) -> Result<Vec<u8>> {
+    let (mut pack, mut notices) = (Vec::new(), Vec::new());
+    for (package, starts) in LIBRARIES {
+        let name = package.spec.rsplit_once('@').context("a library has no version")?.0;
+        let is_wanted = |path: &str| {
+            let is_code = [".js", ".cjs", ".mjs", ".json"].iter().any(|end| path.ends_with(end));
+            let is_used = !path.starts_with("main/") || CLDR.iter().any(|end| path.ends_with(end));
+            is_code && is_used && starts.split(' ').any(|start| path.starts_with(start))
+        };
+        let mut files =
+            package.unpack(out, |path| is_wanted(path) || path.starts_with("LICENSE"))?;
+        let (_, license) = files
+            .extract_if(.., |path, _| path.starts_with("LICENSE"))
+            .next()
+            .context("no licence")?;
+        notices.extend(
+            format!("\n---- {}, in modules that use it\n\n", package.spec).bytes().chain(license),
+        );
+        for (path, contents) in &files {
+            let base = base_of(path, &files);
+            let dictionary = base.as_ref().map_or(&[][..], |base| &files[base]);
+            let packed =
+                zstd::bulk::Compressor::with_dictionary(3, dictionary)?.compress(contents)?;
+            let base = base.map_or(String::new(), |base| format!("{name}/{base}"));
+            for part in [format!("{name}/{path}").as_bytes(), base.as_bytes(), &packed] {
+                pack.extend(u32::try_from(part.len())?.to_le_bytes().iter().chain(part));
+            }
+        }
+    }
+    fs::write(out.join("libraries.pack"), pack)?;
+    Ok(notices)
+}
+
+/// A locale's file is much like its parent's, and a language's has the same keys as English.
+fn base_of(path: &str, files: &BTreeMap<String, Vec<u8>>) -> Option<String> {
+    let (locale, file) = path.strip_prefix("main/")?.split_once('/')?;
+    let parent = locale.rsplit_once('-').map_or("en", |(parent, _)| parent);
+    Some(format!("main/{parent}/{file}")).filter(|base| base != path && files.contains_key(base))
 }

@@ -2,22 +2,28 @@
 
 import "./globals.js";
 import { countImportsLeft, setProgram } from "./early.js";
-import { readFileSync } from "./fs.js";
-import { inspect, userFrames } from "./inspect.js";
-import { runLoop, startClock } from "./loop.js";
-import { compileModule, compileScript, linkEntry, setImports } from "./modules.js";
-import { bind, evaluate, namespace, phase, promiseResult, promiseState, tell, write } from "./native.js";
-import process, { Exit, exit, forgetBuild, setUp } from "./process.js";
+import { readText } from "./embedded.js";
+import { Exit, announceExit, exit, life } from "./exit.js";
+import { inspect } from "./inspect.js";
+import { hasWork, runLoop, startClock } from "./loop.js";
+import { compileModule, compileScript, foreign, linkEntry, loadApi, setImports } from "./modules.js";
+import { bind, decode, drainJobs, encode, evaluate, namespace, phase, program, promiseResult, promiseState, tell, write } from "./native.js";
+import { guard } from "./registry.js";
+import { userFrames } from "./stack.js";
 
 /**
- * @typedef {object} Plan
+ * @typedef {object} Plan What plan.rs has written. commonjs.js reads more of it.
+ * @property {string[]} apis The preludes to load.
+ * @property {string[]} guarded The globals that must say so if they were left out.
  * @property {string} entry
- * @property {Record<string, Record<string, string>>} imports
- * @property {[path: string, isModule: boolean][]} preloads
  * @property {string} entryFile The entry's source, with its safe points.
+ * @property {string[]} modules
+ * @property {import("./modules.js").Targets} imports
+ * @property {Record<string, string>} suffixes The query and fragment with which a path ends.
+ * @property {[path: string, isModule: boolean][]} preloads
  * @property {[path: string, modules: number][]} steps
  * @property {number} tied
- * @property {Record<string, number>} lazy
+ * @property {Record<string, number>} lazy The modules that only `import()` reaches, with how many files each loads.
  * @property {[name: string, value: string][]} variables
  * @property {string[]} exports
  */
@@ -32,13 +38,15 @@ let exportNames;
 
 bind(Hook.boot, () => {
   /** @type {Plan} */
-  const plan = JSON.parse(readFileSync("/ruvy/boot/plan.json", "utf8"));
+  const plan = JSON.parse(readText("/ruvy/boot/plan.json"));
   exportNames = plan.exports;
+  Object.assign(program, { entry: plan.entry, variables: plan.variables });
+  for (const path of plan.apis) tell({ api: loadApi(path) });
+  guard(globalThis, "", plan.guarded);
   setImports(plan);
-  setUp(plan.entry, plan.variables);
-  const scripts = plan.preloads.filter(([, isModule]) => !isModule).map(([path]) => path);
+  foreign.setUp(plan);
   entry = compileModule(plan.entry, plan.entryFile);
-  Object.keys(plan.imports).filter((path) => !scripts.includes(path) && !path.startsWith("/ruvy/boot/")).forEach((path) => compileModule(path));
+  plan.modules.forEach((path) => compileModule(path));
   linkEntry();
 
   for (const [path, isModule] of plan.preloads) {
@@ -48,7 +56,7 @@ bind(Hook.boot, () => {
     if (isModule) settle(result, path);
   }
   // The engine makes a built-in function on its first use, and nearly every program uses these.
-  JSON.stringify(JSON.parse(new TextDecoder().decode(new TextEncoder().encode("[]").subarray(0))));
+  JSON.stringify(JSON.parse(decode(encode("[]").subarray(0))));
 
   bind(Hook.entry, entry);
   setProgram(entry, plan);
@@ -59,7 +67,7 @@ bind(Hook.boot, () => {
 bind(Hook.polish, () => {
   phase.running = true;
   startClock();
-  forgetBuild();
+  program.forgetEnvironment();
   countImportsLeft();
 });
 
@@ -69,7 +77,7 @@ bind(Hook.polish, () => {
  * @param {string} path
  */
 function settle(promise, path) {
-  if (promiseState(promise) === State.pending) runLoop(promise);
+  if (promiseState(promise) === State.pending) runLoop(promise, promise);
   if (promiseState(promise) === State.rejected) throw promiseResult(promise);
   if (promiseState(promise) === State.pending) throw new Error(`the top-level await of ${path} never settles`);
 }
@@ -77,21 +85,27 @@ function settle(promise, path) {
 /**
  * @param {unknown} promise
  * @param {string} what
+ * @param {boolean} isEnd Whether the program ends with it, as it does not with an export.
+ * @returns {void}
  */
-function finish(promise, what) {
-  runLoop();
-  if (promiseState(promise) === State.pending && process.exitCode === undefined) {
+function finish(promise, what, isEnd) {
+  do {
+    try {
+      runLoop(undefined, promise);
+    } catch (error) {
+      if (!life.emit("uncaughtException", error, "uncaughtException")) throw error;
+      return finish(promise, what, isEnd);
+    }
+  } while (isEnd && life.emit("beforeExit", Number(life.exitCode ?? 0)) && (drainJobs(), hasWork()));
+  if (promiseState(promise) === State.pending && life.exitCode === undefined) {
     write(2, `Warning: ${what} never settled\n`);
     exit(UNSETTLED);
   }
-  const status = process.exitCode;
-  if (status) {
-    process.exitCode = undefined;
-    exit(status);
-  }
+  if (isEnd) announceExit();
+  if (life.exitCode) exit();
 }
 
-bind(Hook.finish, (/** @type {Promise<unknown>} */ topLevel) => finish(topLevel, "the top-level await"));
+bind(Hook.finish, (/** @type {Promise<unknown>} */ topLevel) => finish(topLevel, "the top-level await", true));
 
 bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position, /** @type {number} */ isRehearsal) => {
   phase.running = !isRehearsal;
@@ -99,7 +113,7 @@ bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} 
   const name = exportNames[position];
   const exported = namespace(entry)[name];
   if (typeof exported !== "function") throw new TypeError(`the export ${name} is not a function`);
-  finish(exported(), name);
+  finish(exported(), name, false);
 });
 
 bind(Hook.fail, (/** @type {unknown} */ error, /** @type {number} */ interrupted) => {
@@ -107,6 +121,7 @@ bind(Hook.fail, (/** @type {unknown} */ error, /** @type {number} */ interrupted
   const report = isError ? inspect(error) : `Uncaught ${inspect(error)}`;
   if (phase.running) {
     write(2, `${report}\n`);
+    if (life.isWatched) exit(1);
     return;
   }
   const place = isError ? /(\/ruvy\/.*:\d+:\d+)\)?$/m.exec(userFrames(error))?.[1] : undefined;

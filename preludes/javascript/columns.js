@@ -1,19 +1,17 @@
 // How Node lays out the entries of an object or an array.
 
-const LINE_WIDTH = 80;
-
 /**
  * Puts entries on one line if they are few, short and shallow, and otherwise one on each.
  * @param {string[]} entries
  * @param {string} open What comes before them, up to the bracket.
  * @param {string} close
  * @param {number} indent
- * @param {boolean} mayShareLine
+ * @param {number} lineWidth 0 if they may not share a line.
  */
-export function layOut(entries, open, close, indent, mayShareLine) {
+export function layOut(entries, open, close, indent, lineWidth) {
   if (entries.length === 0) return open + close;
   const width = entries.reduce((sum, entry) => sum + entry.length + 2, indent + open.length + 10);
-  if (mayShareLine && width <= LINE_WIDTH && !(open + entries.join("")).includes("\n")) {
+  if (width <= lineWidth && !(open + entries.join("")).includes("\n")) {
     return `${open} ${entries.join(", ")} ${close}`;
   }
   const margin = `\n${" ".repeat(indent)}`;
@@ -26,17 +24,18 @@ export function layOut(entries, open, close, indent, mayShareLine) {
  * @param {number} count How many of them are elements. The one after may say how many more there are.
  * @param {number} indent
  * @param {boolean} alignRight
+ * @param {number} lineWidth
  */
-export function inColumns(entries, count, indent, alignRight) {
+export function inColumns(entries, count, indent, alignRight, lineWidth) {
   const widths = entries.slice(0, count).map((entry) => entry.length + 2);
   const widest = Math.max(...widths);
   const total = widths.reduce((sum, width) => sum + width, 0);
-  if (widest * 3 + indent >= LINE_WIDTH || (total / widest <= 5 && widest > 8)) return entries;
+  if (widest * 3 + indent >= lineWidth || (total / widest <= 5 && widest > 8)) return entries;
 
   // About square, given that a character is 2.5 times as high as it is wide.
   const typical = Math.max(widest - 3 - Math.sqrt(widest - total / entries.length), 1);
   const square = Math.round(Math.sqrt(2.5 * typical * count) / typical);
-  const columns = Math.min(square, Math.floor((LINE_WIDTH - indent) / widest), 12);
+  const columns = Math.min(square, Math.floor((lineWidth - indent) / widest), 12);
   if (columns <= 1) return entries;
 
   const columnWidths = Array.from({ length: columns }, (_, column) =>

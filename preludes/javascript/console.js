@@ -12,7 +12,7 @@ const timers = new Map();
 
 /** @type {Record<string, (value: any) => string>} */
 const CONVERSIONS = {
-  s: (value) => (typeof value === "string" ? value : hasOwnText(value) ? String(value) : inspect(value, 0)),
+  s: (value) => (typeof value === "string" ? value : hasOwnText(value) ? String(value) : inspect(value, { depth: 0 })),
   d: (value) => inspect(typeof value === "bigint" ? value : typeof value === "symbol" ? NaN : Number(value)),
   i: (value) => inspect(typeof value === "bigint" ? value : typeof value === "symbol" ? NaN : parseInt(value)),
   f: (value) => inspect(typeof value === "symbol" ? NaN : parseFloat(value)),
@@ -23,7 +23,7 @@ const CONVERSIONS = {
       return "[Circular]";
     }
   },
-  o: (value) => inspect(value, 4),
+  o: (value) => inspect(value, { depth: 4 }),
   O: (value) => inspect(value),
   c: () => "",
 };
@@ -37,7 +37,7 @@ function hasOwnText(value) {
 }
 
 /** @param {unknown[]} values */
-function format(values) {
+export function format(values) {
   const rest = [...values];
   const parts = [];
   if (typeof rest[0] === "string" && rest.length > 1) {
@@ -73,7 +73,7 @@ export const console = {
    * @param {{ depth?: number | null }} [options]
    */
   dir(value, options) {
-    log(inspect(value, options?.depth === null ? Infinity : options?.depth));
+    log(inspect(value, options));
   },
 
   /**
@@ -91,6 +91,18 @@ export const console = {
     system(Call.indent, indent.length);
   },
 
+  /** @param {unknown[]} values */
+  groupCollapsed(...values) {
+    console.group(...values);
+  },
+
+  /** @param {unknown[]} values */
+  trace(...values) {
+    error(Object.assign(Object.create(Error.prototype), { name: "Trace", message: format(values), stack: new Error().stack }));
+  },
+
+  clear() {},
+
   groupEnd() {
     indent = indent.slice(2);
     system(Call.indent, indent.length);
@@ -101,13 +113,22 @@ export const console = {
     log(`${label}: ${counts.get(label)}`);
   },
 
+  countReset(label = "default") {
+    counts.delete(label);
+  },
+
   time(label = "default") {
     timers.set(label, now());
   },
 
-  timeEnd(label = "default") {
+  /** @param {string} label @param {unknown[]} values */
+  timeLog(label = "default", ...values) {
     const start = timers.get(label);
-    if (start !== undefined) log(`${label}: ${(now() - start).toFixed(3)}ms`);
+    if (start !== undefined) log(`${label}: ${(now() - start).toFixed(3)}ms`, ...values);
+  },
+
+  timeEnd(label = "default") {
+    console.timeLog(label);
     timers.delete(label);
   },
 };

@@ -1,8 +1,9 @@
-// Runs the program at build time, as far as the build allows. load.rs gives the entry a safe point
+// Runs the program at build time, as far as the build allows. plan.rs gives the entry a safe point
 // between each two of its statements: `if (isWatching && isPause(line)) await 0`.
 
-import { compileModule, countLoaded, noteImport } from "./modules.js";
-import { bind, decode, encode, evaluate, phase, promiseResult, promiseState, runJob, system } from "./native.js";
+import { runTask, runTicks } from "./loop.js";
+import { compileModule, countLoaded, expectEnded, foreign, noteImport } from "./modules.js";
+import { bind, decode, encode, evaluate, phase, runJob, system } from "./native.js";
 
 /** @type {[path: string, modules: number][]} The imports that have yet to run, each by itself. */
 let steps = [];
@@ -37,9 +38,7 @@ function importsLeft() {
 
 /** @param {string} path */
 function runModule(path) {
-  const promise = evaluate(compileModule(path));
-  if (promiseState(promise) === State.rejected) throw promiseResult(promise);
-  if (promiseState(promise) === State.pending) throw new Error("it awaits");
+  expectEnded(evaluate(compileModule(path)));
 }
 
 function advance() {
@@ -52,7 +51,7 @@ function advance() {
     bind(Hook.topLevel, (topLevel = evaluate(entry)));
   }
   while (!isPaused) {
-    if (isPause(-1) || !runJob()) return;
+    if (isPause(-1) || !(runJob() || runTicks() || runTask())) return;
   }
   // The entry has paused with `await`, and must carry on before any job that it had queued.
   system(Call.hurryJob);
@@ -77,7 +76,7 @@ export function countImportsLeft() {
   countLoaded(importsLeft());
 }
 
-// The outermost frame is the top level of a module, since modules never run inside one another.
+// The outermost frame is the top level of a module. So is the outermost of each CommonJS file that is loading.
 bind(Hook.frames, () => {
   const settings = { stackTraceLimit: Reflect.get(Error, "stackTraceLimit"), prepareStackTrace: Reflect.get(Error, "prepareStackTrace") };
   Object.assign(Error, { stackTraceLimit: 1000, prepareStackTrace: undefined });
@@ -85,6 +84,7 @@ bind(Hook.frames, () => {
   Object.assign(Error, settings);
   for (const place of places) {
     const path = encode(place[1]);
-    system(Call.frame, path, path.length, Number(place[2]), Number(place === places.at(-1)));
+    const outermost = foreign.loading.has(place[1]) ? places.findLast((other) => other[1] === place[1]) : places.at(-1);
+    system(Call.frame, path, path.length, Number(place[2]), Number(place === outermost));
   }
 });

@@ -2,6 +2,7 @@
 
 import { inColumns, layOut } from "./columns.js";
 import { phase, promiseResult, promiseState } from "./native.js";
+import { userFrames } from "./stack.js";
 
 const MOST_ELEMENTS = 100;
 const CUSTOM = Symbol.for("nodejs.util.inspect.custom");
@@ -9,21 +10,17 @@ const CUSTOM = Symbol.for("nodejs.util.inspect.custom");
 const ESCAPES = { "\b": "\\b", "\t": "\\t", "\n": "\\n", "\f": "\\f", "\r": "\\r", "\\": "\\\\" };
 
 /**
- * @param {unknown} value
- * @param {number} [depth] How many levels of nesting to show.
+ * @typedef {object} Options Those of `util.inspect`.
+ * @property {number | null} [depth]
+ * @property {number} [breakLength]
+ * @property {boolean | number} [compact]
+ * @property {number | null} [maxArrayLength]
+ * @property {boolean} [sorted]
  */
-export function inspect(value, depth = 2) {
-  return new Inspector(depth).show(value);
-}
 
-/**
- * The lines of an error's stack, without the preludes' frames and those that led to them.
- * @param {Error} error
- */
-export function userFrames(error) {
-  const frames = `${error.stack ?? ""}`.split("\n").filter((line) => /^\s+at /.test(line) && !/<null>|\/ruvy\/boot\//.test(line));
-  const last = frames.findLastIndex((line) => !line.endsWith("(native)"));
-  return frames.slice(0, last + 1).filter((line) => !line.endsWith("<anonymous> (native)")).join("\n");
+/** @param {unknown} value @param {Options} [options] */
+export function inspect(value, options = {}) {
+  return new Inspector(options).show(value);
 }
 
 /** @param {string} text */
@@ -72,10 +69,14 @@ class Inspector {
   /** The level of the object entered last, which tells how much nesting lies within an entry. */
   #latestLevel = 0;
   #depth;
+  #most;
+  #options;
 
-  /** @param {number} depth */
-  constructor(depth) {
-    this.#depth = depth;
+  /** @param {Options} options */
+  constructor({ depth = 2, maxArrayLength = MOST_ELEMENTS, breakLength = 80, compact = 3, sorted = false }) {
+    this.#depth = depth ?? Infinity;
+    this.#most = maxArrayLength ?? Infinity;
+    this.#options = { depth, breakLength, compact: compact === true ? Infinity : Number(compact), sorted, stylize: String };
   }
 
   /**
@@ -90,14 +91,14 @@ class Inspector {
       if (!this.#circular.includes(value)) this.#circular.push(value);
       return `[Circular *${this.#circular.indexOf(value) + 1}]`;
     }
-    const custom = typeof value[CUSTOM] === "function" ? value[CUSTOM](this.#depth - this.#path.length, {}, inspect) : value;
+    const custom = typeof value[CUSTOM] === "function" && value.constructor?.prototype !== value ? value[CUSTOM](this.#depth - this.#path.length, this.#options, inspect) : value;
     if (custom !== value) return typeof custom === "string" ? this.#indented(custom) : this.show(custom);
     return this.#object(value);
   }
 
   /** @param {string} text */
   #string(text) {
-    if (text.length <= 16 || text.length <= 76 - this.#indent) return quote(text);
+    if (text.length <= 16 || text.length <= this.#options.breakLength - 4 - this.#indent) return quote(text);
     return text.split(/(?<=\n)/).map(quote).join(this.#indented(" +\n  "));
   }
 
@@ -131,16 +132,18 @@ class Inspector {
     if (!isEmpty) this.#latestLevel = level;
     const items = isList ? this.#elements(value) : this.#items(value);
     const entries = [...items, ...keys.map((key) => this.#property(value, key))];
+    const { breakLength, compact, sorted } = this.#options;
+    if (sorted && !isList) entries.sort();
     this.#path.pop();
 
     let rows = entries;
-    if (isList && entries.length > 6 && keys.length === 0 && !entries.some((entry) => entry.includes("\n"))) {
+    if (isList && compact > 0 && entries.length > 6 && keys.length === 0 && !entries.some((entry) => entry.includes("\n"))) {
       const isNumeric = entries.every((_, index) => ["number", "bigint"].includes(typeof value[index]));
-      rows = inColumns(entries, Math.min(entries.length, MOST_ELEMENTS), this.#indent, isNumeric);
+      rows = inColumns(entries, Math.min(entries.length, this.#most), this.#indent, isNumeric, breakLength);
     }
     const reference = this.#circular.includes(value) ? `<ref *${this.#circular.indexOf(value) + 1}> ` : "";
     const open = `${reference}${label === undefined ? this.#prefix(value, name, size) : `${label} `}${isList ? "[" : "{"}`;
-    return layOut(rows, open, isList ? "]" : "}", this.#indent, rows === entries && this.#latestLevel - level < 3);
+    return layOut(rows, open, isList ? "]" : "}", this.#indent, rows === entries && this.#latestLevel - level < compact ? breakLength : 0);
   }
 
   /**
@@ -206,7 +209,7 @@ class Inspector {
   #elements(list) {
     const entries = [];
     let index = 0;
-    while (index < list.length && entries.length < MOST_ELEMENTS) {
+    while (index < list.length && entries.length < this.#most) {
       if (index in list) {
         entries.push(this.#nested(list[index++]));
       } else {
@@ -221,7 +224,7 @@ class Inspector {
   /** @param {any} value */
   #items(value) {
     if (value instanceof Map || value instanceof Set) {
-      const shown = [...value.entries()].slice(0, MOST_ELEMENTS);
+      const shown = [...value.entries()].slice(0, this.#most);
       const entries = shown.map(([key, item]) => (value instanceof Map ? `${this.#nested(key)} => ` : "") + this.#nested(item));
       return value.size > shown.length ? [...entries, `... ${counted(value.size - shown.length, "more item")}`] : entries;
     }

@@ -1,6 +1,7 @@
-// The event loop: jobs, timers and unhandled rejections.
+// The event loop: ticks, jobs, timers, input and unhandled rejections.
 
-import { bind, drainJobs, phase, promiseState, system } from "./native.js";
+import { life } from "./exit.js";
+import { bind, drainJobs, phase, promiseResult, promiseState, system } from "./native.js";
 
 const MOST_DELAY = 2 ** 31 - 1;
 
@@ -11,6 +12,12 @@ const active = new Map();
 /** A binary heap, soonest first. An entry whose timer has been cleared or moved is skipped. */
 /** @type {{ due: number, order: number, timer: Timeout }[]} */
 const queue = [];
+/** @type {(() => void)[]} Those of `process.nextTick`. */
+const ticks = [];
+/** @type {(() => void)[]} What Node would do in a later turn, such as the end of a read. */
+const tasks = [];
+/** @type {(() => void) | undefined} What waits for stdin. */
+let reader;
 let counter = 0;
 let referenced = 0;
 
@@ -33,7 +40,7 @@ export function startClock() {
   origin = undefined;
   offset = latest;
   turnStart = undefined;
-  system(Call.work, Number(active.size + unhandled.size > 0));
+  system(Call.work, Number(hasWork() || active.size + unhandled.size > 0 || life.isWatched || life.exitCode !== undefined));
 }
 
 export class Timeout {
@@ -93,7 +100,7 @@ export class Timeout {
   static runNext() {
     const { due, order, timer } = pop();
     if (!active.has(timer.#id) || order !== timer.#order) return;
-    sleepUntil(due);
+    while (due > now()) poll(due, false);
     turnStart = undefined;
     if (timer.#repeats) timer.refresh();
     else timer.close();
@@ -126,23 +133,92 @@ export function clearTimer(timer) {
   active.get(Number(timer))?.close();
 }
 
+/** @param {() => void} callback */
+export function addTick(callback) {
+  if (ticks.push(callback) === 1) system(Call.work, 1);
+}
+
+/** @param {() => void} callback */
+export function addTask(callback) {
+  if (tasks.push(callback) === 1) system(Call.work, 1);
+}
+
+/** @param {(() => void) | undefined} callback What to call once stdin has something, or nothing to stop waiting. */
+export function awaitInput(callback) {
+  if (callback) system(phase.running ? Call.work : Call.effect, phase.running ? 1 : Effect.input);
+  reader = callback;
+}
+
+export function hasWork() {
+  return referenced + ticks.length + tasks.length > 0 || reader !== undefined;
+}
+
+/** Returns whether there were any. */
+export function runTicks() {
+  let done = 0;
+  try {
+    while (done < ticks.length) ticks[done++]();
+  } finally {
+    ticks.splice(0, done);
+  }
+  return done > 0;
+}
+
+/** Returns whether there was one to run. A rejection that nothing handles comes before it. */
+export function runTask() {
+  if (tasks.length === 0 || unhandled.size > 0) return false;
+  tasks.shift()?.();
+  runTicks();
+  return true;
+}
+
 /**
- * Runs jobs and timers until none is left, or until a promise settles.
+ * Runs until nothing is left to do, or until a promise settles.
  * @param {unknown} [awaited]
+ * @param {unknown} [topLevel] To reject this one is to throw.
  */
-export function runLoop(awaited) {
-  for (;;) {
-    drainJobs();
+export function runLoop(awaited, topLevel) {
+  for (let wasTimer = false; ; ) {
+    do drainJobs();
+    while (runTicks());
     if (unhandled.size > 0) {
-      const [reason] = unhandled.values();
-      unhandled.clear();
-      throw reason;
+      report(topLevel);
+    } else if (!hasWork() || (awaited !== undefined && promiseState(awaited) !== State.pending)) {
+      break;
+    } else {
+      wasTimer = takeTurn(wasTimer);
+      runTicks();
     }
-    if (referenced === 0 || (awaited !== undefined && promiseState(awaited) !== State.pending)) break;
-    Timeout.runNext();
   }
   turnStart = undefined;
   if (active.size === 0) queue.length = 0;
+}
+
+/** @param {unknown} topLevel */
+function report(topLevel) {
+  const [[promise, reason]] = unhandled;
+  // The engine rejects two promises for a module that throws.
+  unhandled.forEach((other, key) => Object.is(other, reason) && unhandled.delete(key));
+  const isThrown = promiseState(topLevel) === State.rejected && promiseResult(topLevel) === reason;
+  if (isThrown || !life.emit("unhandledRejection", reason, promise)) throw reason;
+}
+
+/**
+ * Runs a timer, a task or the reader, so that none starves the others. Returns whether it was a timer.
+ * @param {boolean} wasTimer
+ */
+function takeTurn(wasTimer) {
+  const due = active.size > 0 ? queue[0].due : undefined;
+  const isSoon = due !== undefined && !wasTimer && due <= now() + 1;
+  if (!isSoon && runTask()) return false;
+  if (!isSoon && reader && (due === undefined || poll(due, true))) {
+    const callback = reader;
+    reader = turnStart = undefined;
+    callback();
+    return false;
+  }
+  Timeout.runNext();
+  return true;
 }
 
 export function forgetRejections() {
@@ -154,14 +230,19 @@ bind(Hook.rejected, (/** @type {unknown} */ promise, /** @type {unknown} */ reas
   else unhandled.set(promise, reason);
 });
 
-/** @param {number} due */
-function sleepUntil(due) {
-  const subscription = new BigUint64Array(Wasi.SUBSCRIPTION_SIZEOF / 8);
-  subscription[Wasi.SUBSCRIPTION_SOURCE / 8] = BigInt(Wasi.CLOCK_MONOTONIC);
-  for (let left; (left = due - now()) > 0; ) {
-    subscription[Wasi.SUBSCRIPTION_TIMEOUT / 8] = BigInt(Math.ceil(left * 1e6));
-    system(Call.poll, new Uint8Array(subscription.buffer), new Uint8Array(Wasi.EVENT_SIZEOF));
-  }
+/**
+ * Waits until a time, or for stdin if that is sooner. Returns whether it was.
+ * @param {number} due
+ * @param {boolean} wantsInput
+ */
+function poll(due, wantsInput) {
+  const [wanted, events, count] = [2 * Wasi.SUBSCRIPTION_SIZEOF, 2 * Wasi.EVENT_SIZEOF, 4].map((size) => new Uint8Array(size));
+  wanted[Wasi.SUBSCRIPTION_SOURCE] = Wasi.CLOCK_MONOTONIC;
+  new BigUint64Array(wanted.buffer)[Wasi.SUBSCRIPTION_TIMEOUT / 8] = BigInt(Math.max(Math.ceil((due - now()) * 1e6), 0));
+  wanted[Wasi.SUBSCRIPTION_SIZEOF + Wasi.SUBSCRIPTION_U] = Wasi.EVENTTYPE_FD_READ;
+  // A host that cannot wait for stdin has it ready.
+  const failed = system(Call.poll, wanted, events, wantsInput ? 2 : 1, count) !== 0;
+  return failed || events[Wasi.EVENT_TYPE] + events[Wasi.EVENT_SIZEOF + Wasi.EVENT_TYPE] > 0;
 }
 
 /**

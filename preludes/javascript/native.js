@@ -17,7 +17,9 @@ export const encode = natives[Native.encode];
 export const decode = natives[Native.decode];
 /** @type {(call: number, ...values: (number | Uint8Array)[]) => number} A Uint8Array stands for a pointer. */
 export const system = natives[Native.system];
-/** @type {(path: string, flags: number, file: string) => Compiled} Compiles `file` under the name `path`. */
+/** @type {(call: number, ...values: (number | Uint8Array)[]) => number} The same, for the host's files. */
+export const file = natives[Native.file];
+/** @type {(path: string, flags: number, source: string) => Compiled} */
 export const compile = natives[Native.compile];
 /** @type {(code: Compiled) => Promise<unknown>} */
 export const evaluate = natives[Native.evaluate];
@@ -38,6 +40,15 @@ export const log = natives[Native.log];
 
 /** Whether the preloads are over, and whether the build is. */
 export const phase = { booted: false, running: false };
+
+/** What the build has said of the program. */
+export const program = {
+  entry: "",
+  /** @type {[name: string, value: string][]} The defaults of `--env`. */
+  variables: [],
+  /** Has the variables and arguments read from the host when they are next used. */
+  forgetEnvironment() {},
+};
 
 /**
  * Sends a message to the build.

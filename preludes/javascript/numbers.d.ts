@@ -2,5 +2,5 @@
 // interpreters/javascript/src/adapt defines them.
 
 type Numbers = Readonly<Record<string, number>>;
-declare const Call: Numbers, Effect: Numbers, Eval: Numbers, Hook: Numbers, Native: Numbers;
+declare const Call: Numbers, Effect: Numbers, Eval: Numbers, FileCall: Numbers, Hook: Numbers, Native: Numbers;
 declare const Outcome: Numbers, State: Numbers, Wasi: Numbers;

@@ -20,3 +20,8 @@ export function resolvePath(base, path) {
 export function dirname(path) {
   return resolvePath(path, "..");
 }
+
+/** @param {string} path */
+export function fileUrl(path) {
+  return `file://${encodeURI(path).replace(/[#?]/g, encodeURIComponent)}`;
+}

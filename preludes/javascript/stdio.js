@@ -6,6 +6,11 @@ import { read, write } from "./native.js";
 const ERRORS = {
   [Wasi.EACCES]: "EACCES: permission denied",
   [Wasi.EBADF]: "EBADF: bad file descriptor",
+  [Wasi.EEXIST]: "EEXIST: file already exists",
+  [Wasi.EINVAL]: "EINVAL: invalid argument",
+  [Wasi.ENOTEMPTY]: "ENOTEMPTY: directory not empty",
+  [Wasi.EROFS]: "EROFS: read-only file system",
+  [Wasi.EXDEV]: "EXDEV: cross-device link not permitted",
   [Wasi.EISDIR]: "EISDIR: illegal operation on a directory",
   [Wasi.ELOOP]: "ELOOP: too many symbolic links encountered",
   [Wasi.ENOENT]: "ENOENT: no such file or directory",

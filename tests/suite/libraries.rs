@@ -30,6 +30,17 @@ fn gems() {
 }
 
 #[test]
+fn packages() {
+    compare("javascript", "node");
+}
+
+#[test]
+#[ignore = "needs the packages that docs/javascript.md lists"]
+fn more_packages() {
+    compare("javascript/more", "node");
+}
+
+#[test]
 #[ignore = "needs the gems that docs/ruby.md lists"]
 fn more_gems() {
     compare("ruby/more", "ruby");

@@ -89,11 +89,11 @@ fn warmed_programs_on_real_gems_start_within_their_budget() {
     assert!(fuels[3] <= 12_000_000 && fuels[1] + fuels[2] <= 12_000_000, "{fuels:?}");
 }
 
-/// concurrent-ruby reads the wall clock as it loads, for a fallback that it does not then use.
+/// concurrent-ruby and tzinfo read the wall clock as they load.
 #[test]
 fn a_warmed_program_with_threads_in_its_gems_starts_within_its_budget() {
     let workspace = Workspace::copy_of("benches/programs/activemodel");
-    let flags = ["app.rb", "--warmup=sample.txt", "--trust=concurrent-ruby"];
+    let flags = ["app.rb", "--warmup=sample.txt", "--trust=concurrent-ruby", "--trust=tzinfo"];
     let (output, fuel) = measure(&workspace, &flags, &workspace.read("input.txt"));
     assert!(output == "Email is invalid\n" && fuel <= 12_000_000, "{output} {fuel}");
 }

@@ -98,12 +98,20 @@ pub struct Extension {
     pub name: String,
     /// The require, or the flag, that kept it.
     pub kept_by: String,
+    /// The bytes of memory and of data that it takes, where that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<u64>,
 }
 
 impl Extension {
     #[doc(hidden)]
     pub fn new(name: &str, kept_by: &str) -> Self {
-        Self { name: name.into(), kept_by: kept_by.into() }
+        Self { name: name.into(), kept_by: kept_by.into(), size: None }
+    }
+
+    #[doc(hidden)]
+    pub fn with_size(self, size: u64) -> Self {
+        Self { size: Some(size), ..self }
     }
 }
 

@@ -34,6 +34,10 @@ pub struct BuildOptions {
     pub warmups: Vec<PathBuf>,
     /// Drops the tables that convert to and from legacy encodings.
     pub unicode_only: bool,
+    /// Locales to have data for, beyond those that the program names.
+    pub locales: Vec<String>,
+    /// Embeds the time zone database, even if the program names no zone.
+    pub time_zones: bool,
     /// Functions of the program to export.
     pub exports: Vec<String>,
     /// Writes a WASI 0.2 component.
@@ -105,6 +109,8 @@ impl BuildOptions {
             trusted: Vec::new(),
             warmups: Vec::new(),
             unicode_only: false,
+            locales: Vec::new(),
+            time_zones: false,
             exports: Vec::new(),
             component: false,
             snapshot: true,

@@ -1,7 +1,9 @@
-//! Gets Ruvy's engines from their pinned npm packages. Build scripts and benchmarks use it; the
-//! `ruvy` binary does not.
+//! Gets Ruvy's engines and libraries from their pinned npm packages. Build scripts and benchmarks
+//! use it; the `ruvy` binary does not.
 
-use std::collections::HashMap;
+mod libraries;
+
+use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,6 +11,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use flate2::read::GzDecoder;
+pub use libraries::{LIBRARIES, LIBRARY_TARBALLS};
 use sha2::{Digest, Sha256};
 
 /// One version of an npm package.
@@ -17,7 +20,7 @@ pub struct Package {
     pub spec: &'static str,
     /// The SHA-256 of its tarball.
     pub sha256: &'static str,
-    /// The environment variable that names a local copy of the tarball.
+    /// The environment variable that names a local copy of the tarball, or a directory that holds it.
     pub variable: &'static str,
 }
 
@@ -60,20 +63,33 @@ impl Package {
         directory: &Path,
         names: [&str; N],
     ) -> Result<[Vec<u8>; N]> {
-        let tarball = match env::var_os(self.variable).filter(|path| !path.is_empty()) {
-            Some(path) => self.read_checked(path.as_ref())?,
-            None => self.download("npm", directory)?,
-        };
-        let mut found = HashMap::new();
-        for entry in tar::Archive::new(GzDecoder::new(&tarball[..])).entries()? {
-            let mut entry = entry?;
-            let path = entry.path()?.into_owned();
-            if let Some(name) = names.iter().find(|name| path == Path::new("package").join(name)) {
-                entry.read_to_end(found.entry(*name).or_default())?;
-            }
-        }
+        let mut found = self.unpack(directory, |path| names.contains(&path))?;
         ensure!(found.len() == N, "{} lacks one of {names:?}", self.spec);
         Ok(names.map(|name| found.remove(name).unwrap_or_default()))
+    }
+
+    /// The files that pass the test, by their paths in the package.
+    pub fn unpack(
+        &self,
+        directory: &Path,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<BTreeMap<String, Vec<u8>>> {
+        let given = env::var_os(self.variable).filter(|path| !path.is_empty()).map(PathBuf::from);
+        let file = self.spec.trim_start_matches('@').replace(['/', '@'], "-") + ".tgz";
+        let tarball = match given {
+            Some(path) if path.is_dir() => self.read_checked(&path.join(file))?,
+            Some(path) => self.read_checked(&path)?,
+            None => self.download("npm", directory)?,
+        };
+        let mut found = BTreeMap::new();
+        for entry in tar::Archive::new(GzDecoder::new(&tarball[..])).entries()? {
+            let mut entry = entry?;
+            let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            if let Some(path) = path.strip_prefix("package/").filter(|path| is_wanted(path)) {
+                entry.read_to_end(found.entry(path.to_owned()).or_default())?;
+            }
+        }
+        Ok(found)
     }
 
     fn download(&self, npm: &str, directory: &Path) -> Result<Vec<u8>> {
@@ -115,7 +131,7 @@ impl Package {
 
     fn remedy(&self) -> String {
         format!(
-            "set {} to the absolute path of the file that `npm pack {}` writes",
+            "set {} to the absolute path of the file that `npm pack {}` writes, or of its directory",
             self.variable, self.spec
         )
     }

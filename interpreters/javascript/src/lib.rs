@@ -16,15 +16,15 @@
 
 mod adapt;
 mod graph;
+mod library;
 mod load;
-mod order;
+mod plan;
 mod prune;
-mod resolve;
-mod syntax;
+mod source;
 
 use anyhow::{Result, ensure};
 use ruvy_core::kit::{Context, DeadData, Loaded, Module};
-use ruvy_core::{BuildOptions, Interpreter, Language, Stdlib};
+use ruvy_core::{BuildOptions, Interpreter, Language};
 
 /// The JavaScript interpreter.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +32,7 @@ pub struct JavaScript;
 
 static LANGUAGE: Language = Language {
     name: "javascript",
-    extensions: &["js", "mjs"],
+    extensions: &["js", "mjs", "cjs", "ts", "mts", "cts"],
     engine: "QuickJS-NG 0.18.0",
     notices: include_str!(concat!(env!("OUT_DIR"), "/notices.txt")),
 };
@@ -46,12 +46,11 @@ impl Interpreter for JavaScript {
         for (flag, given) in [
             ("-I", !options.library_dirs.is_empty()),
             ("--gemfile", options.gemfile.is_some()),
-            ("--stdlib", options.stdlib != Stdlib::Auto),
             ("--unicode-only", options.unicode_only),
         ] {
             ensure!(!given, "{flag} is for Ruby, and means nothing for JavaScript");
         }
-        Ok(())
+        library::locales::check(&options.locales)
     }
 
     fn fingerprint(&self) -> &'static str {

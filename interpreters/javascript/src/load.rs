@@ -1,37 +1,23 @@
 //! Boots the engine with a program's modules, and has the core run the program early.
 
-use std::collections::BTreeMap;
-
-use anyhow::{Context as _, Result, bail, ensure};
-use ruvy_core::Event;
+use anyhow::{Result, bail, ensure};
 use ruvy_core::kit::{Context, Failure, FileSet, Guide, Loaded, Owner, Sandbox, Snapshot, State};
-use serde::{Deserialize, Serialize};
+use ruvy_core::{Event, Extension};
+use serde::Deserialize;
 
 use crate::adapt::memory_map::{STACK_TOP, STATIC_DATA};
-use crate::graph::{BOOT_DIRECTORY, Graph};
-use crate::order::{self, Order};
-use crate::prune;
-
-/// What `boot.js` follows.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Plan<'a> {
-    entry: &'a str,
-    entry_file: &'a str,
-    /// For each module, the module that each of its specifiers names.
-    imports: BTreeMap<&'a str, BTreeMap<String, String>>,
-    /// Each with whether it is a module, and not a script.
-    preloads: Vec<(&'a str, bool)>,
-    #[serde(flatten)]
-    order: Order<'a>,
-    variables: Vec<(&'a str, &'a str)>,
-    exports: Vec<&'a str>,
-}
+use crate::graph::model::{Format, Graph};
+use crate::graph::{check, read};
+use crate::library::bundle::{BOOT_DIRECTORY, DATA_DIRECTORY};
+use crate::library::choose::{self, Choice};
+use crate::{plan, prune};
 
 /// What `boot.js` says.
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Message {
+    /// It has loaded the next API, which took this many bytes.
+    Api(u64),
     /// It has begun a preload.
     Preload(String),
     Failure {
@@ -52,22 +38,37 @@ enum Cause {
 pub fn load(context: &Context) -> Result<Loaded> {
     let options = context.options;
     context.report(Event::Step("Finding the program's files"));
-    let mut graph = Graph::read(context)?;
-    precompile_preludes(context, &mut graph)?;
+    let mut graph = read::read(context)?;
+    check::check(&mut graph)?;
+    let mut files = graph.files.clone();
+    let choice = choose::choose(&graph, options, &mut files)?;
+    precompile_preludes(context, &graph, &choice, &mut files)?;
 
     context.report(Event::Step("Loading the program"));
-    let files = boot_files(context, &graph)?;
-    // Every module is compiled, so no source is read again unless it was included as a file.
-    let is_included = |path: &&str| graph.project.includes.iter().any(|file| file.guest == *path);
+    plan::write(options, &graph, &choice, &mut files)?;
+    // All code is compiled, so none is read again unless it was included as a file.
+    let is_read = |path: &&str| {
+        path.starts_with(DATA_DIRECTORY)
+            || graph.project.includes.iter().any(|file| file.guest == *path)
+            || graph
+                .nodes
+                .get(*path)
+                .is_some_and(|node| [Format::Json, Format::Data].contains(&node.format))
+    };
     let prunes = options.snapshot && options.prune;
-    let spent: Vec<_> = files
-        .iter()
-        .map(|(path, _)| path)
-        .filter(|path| prunes && !is_included(path))
-        .map(str::to_owned)
-        .collect();
+    let paths = files.iter().map(|(path, _)| path);
+    let spent = Vec::from_iter(paths.filter(|path| prunes && !is_read(path)).map(str::to_owned));
+    let has_files = files.get(&format!("{BOOT_DIRECTORY}/node/files.js")).is_some();
+    // The engine takes memory in blocks, so a small API may seem to take none.
+    let code_of = |file| files.get(&format!("{BOOT_DIRECTORY}/{file}")).map_or(0, |code| code.len() as u64);
+    let least = Vec::from_iter(choice.apis.iter().filter_map(|api| api.file).map(code_of));
     let mut sandbox = context.sandbox(files, &graph.project)?;
-    boot(context, &graph, &mut sandbox)?;
+    let mut sizes = boot(context, &graph, &mut sandbox)?.into_iter().zip(least).map(|(size, least)| size.max(least));
+    let extensions = choice.apis.iter().map(|api| {
+        let size = api.data_size + api.file.and_then(|_| sizes.next()).unwrap_or(0);
+        Extension::new(api.name, &api.kept_by).with_size(size)
+    });
+    let extensions = extensions.collect();
     let guide = Guide {
         project: &graph.project,
         leading_lines: Some(0),
@@ -78,99 +79,51 @@ pub fn load(context: &Context) -> Result<Loaded> {
     };
     let snapshot = Snapshot::take(context, &guide, sandbox)?;
 
-    let cuts = [(prune::BOOT, prunes), (prune::ASSERTIONS, prunes && !options.debug)];
+    let cuts = [
+        (prune::BOOT, prunes),
+        (prune::ASSERTIONS, prunes && !options.debug),
+        (prune::FILES, !has_files),
+    ];
     let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
     let trim_files =
         Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.remove(path)));
-    Ok(Loaded { snapshot, trim_files, cuts, extensions: Vec::new() })
+    Ok(Loaded { snapshot, trim_files, cuts, extensions })
 }
 
-fn precompile_preludes(context: &Context, graph: &mut Graph) -> Result<()> {
-    let mut helper = context.helper(graph.files.clone(), &graph.project)?;
-    ensure!(helper.call("ruvy_precompile", &[])? != 0, "a prelude has a syntax error");
-    for [path, bytecode] in helper.take_messages().as_chunks().0 {
-        graph.files.add(str::from_utf8(path)?, bytecode, Owner::Ruvy)?;
-    }
-    // Linking the entry is slow enough to matter at run time, and only evaluating something that
-    // imports it will do that. This module's first import stops it before anything else runs.
-    let entry = serde_json::to_string(&graph.project.entry.guest)?;
-    graph.files.add(
-        &format!("{BOOT_DIRECTORY}/link.js"),
-        format!("import './stop.js'; import {entry};").as_bytes(),
+/// Puts bytecode in place of the source of the preludes and the libraries.
+fn precompile_preludes(
+    context: &Context,
+    graph: &Graph,
+    choice: &Choice,
+    files: &mut FileSet,
+) -> Result<()> {
+    let (mut sources, all) = (files.clone(), format!("{BOOT_DIRECTORY}/all.js"));
+    let preludes = choice.apis.iter().filter_map(|api| api.file).chain(["boot.js"]);
+    sources.add(
+        &all,
+        String::from_iter(preludes.map(|file| format!("import './{file}';"))).as_bytes(),
         Owner::Ruvy,
     )?;
-    graph.files.add(&format!("{BOOT_DIRECTORY}/stop.js"), b"throw undefined;", Owner::Ruvy)
+    let mut helper = context.helper(sources, &graph.project)?;
+    ensure!(helper.call("ruvy_precompile", &[])? != 0, "a prelude has a syntax error");
+    for [path, bytecode] in helper.take_messages().as_chunks().0 {
+        files.add(str::from_utf8(path)?, bytecode, Owner::Ruvy)?;
+    }
+    files.remove(&all);
+    Ok(())
 }
 
-fn boot_files(context: &Context, graph: &Graph) -> Result<FileSet> {
-    let (options, entry, mut files) =
-        (context.options, graph.project.entry.guest.as_str(), graph.files.clone());
-    let required = graph.required.iter().map(|path| (path.as_str(), true));
-    let preloads = graph.project.preloads.iter().map(|file| {
-        (
-            file.guest.as_str(),
-            graph.nodes[&file.guest].syntax.is_module || file.guest.ends_with(".mjs"),
-        )
-    });
-    let mut plan = Plan {
-        entry,
-        entry_file: entry,
-        imports: graph
-            .nodes
-            .iter()
-            .map(|(path, node)| (path.as_str(), node.targets.clone()))
-            .collect(),
-        preloads: required.chain(preloads).collect(),
-        order: order::find(graph),
-        variables: options.environment().into_iter().collect(),
-        exports: options
-            .exports
-            .iter()
-            .map(|name| find_export(graph, name))
-            .collect::<Result<_>>()?,
-    };
-    let [entry_file, early] =
-        ["entry.js", "early.js"].map(|name| format!("{BOOT_DIRECTORY}/{name}"));
-    if let Some(source) =
-        with_safe_points(graph, &early).filter(|_| options.snapshot && !options.defer_requires)
-    {
-        files.add(&entry_file, source.as_bytes(), Owner::Ruvy)?;
-        plan.entry_file = &entry_file;
-        plan.imports.entry(entry).or_default().insert(early.clone(), early);
-    }
-    files.add(&format!("{BOOT_DIRECTORY}/plan.json"), &serde_json::to_vec(&plan)?, Owner::Ruvy)?;
-    Ok(files)
-}
-
-/// The entry, able to pause between its statements. No line or column of its own moves.
-///
-/// A pause is an `await`, which a module that imports the entry could tell from the order of jobs.
-fn with_safe_points(graph: &Graph, early: &str) -> Option<String> {
-    let entry = &graph.project.entry.guest;
-    let (syntax, mut source) =
-        (&graph.nodes[entry].syntax, String::from_utf8(graph.files.get(entry)?.into()).ok()?);
-    let is_imported =
-        graph.nodes.values().flat_map(|node| node.targets.values()).any(|target| target == entry);
-    if is_imported || syntax.gaps.is_empty() || !syntax.is_complete {
-        return None;
-    }
-    let name = (0..).map(|number| format!("$ruvy{number}")).find(|name| !source.contains(name))?;
-    for (offset, line) in syntax.gaps.iter().rev() {
-        source.insert_str(*offset, &format!(";if({name}w&&{name}p({line}))await 0;"));
-    }
-    Some(format!("{source}\n;import{{isWatching as {name}w,isPause as {name}p}}from'{early}'"))
-}
-
-fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<()> {
+/// Returns the bytes of memory that each API took.
+fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<Vec<u64>> {
     // The allocator's own overhead must fit under the cap too.
     let heap =
         context.options.max_memory.min(u32::MAX.into()).saturating_sub(2 * u64::from(STATIC_DATA))
             / 4
             * 3;
     let booted = sandbox.call("ruvy_boot", &[heap.max(1) as u32]);
-    let (report, preload) = read_messages(sandbox);
+    let (report, preload, sizes) = read_messages(sandbox);
     let report = match (report, booted, preload) {
-        (None, Ok(1..), _) => return Ok(()),
+        (None, Ok(1..), _) => return Ok(sizes),
         (Some(report), ..) => report,
         (None, Err(error), Some(preload))
             if !error.to_string().contains(&graph.project.localize(&preload)) =>
@@ -184,13 +137,14 @@ fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<()> {
     bail!(graph.project.localize(&report))
 }
 
-/// The report of a failure if there was one, and the last preload to begin.
-fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>) {
-    let (mut failure, mut preload) = (None, None);
+/// The report of a failure if there was one, the last preload to begin, and the APIs' sizes.
+fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>, Vec<u64>) {
+    let (mut failure, mut preload, mut sizes) = (None, None, Vec::new());
     for message in
         sandbox.take_messages().iter().flat_map(|message| serde_json::from_slice(message))
     {
         match message {
+            Message::Api(size) => sizes.push(size),
             Message::Preload(path) => preload = Some(path),
             Message::Failure { report, place, cause } => {
                 let report = match cause {
@@ -206,7 +160,7 @@ fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>) {
             }
         }
     }
-    (failure, preload)
+    (failure, preload, sizes)
 }
 
 fn failure(sandbox: &mut Sandbox) -> Failure {
@@ -220,23 +174,4 @@ fn failure(sandbox: &mut Sandbox) -> Failure {
 fn tidy(state: &mut State) -> Result<()> {
     state.memory[..STACK_TOP as usize].fill(0);
     Ok(())
-}
-
-/// The entry's export for a name, as it is or in camel or snake case.
-fn find_export<'a>(graph: &'a Graph, name: &'a str) -> Result<&'a str> {
-    let entry = &graph.project.entry.guest;
-    // With a syntax error, the engine has the better message.
-    let Some(exports) = graph.exports(entry) else { return Ok(name) };
-    let letters = |name: &str| name.replace(['-', '_'], "").to_lowercase();
-    let similar = || exports.iter().find(|export| letters(export) == letters(name));
-    exports.get(name).or_else(similar).copied().with_context(|| {
-        let others = if exports.is_empty() {
-            "none".into()
-        } else {
-            Vec::from_iter(exports.iter().copied()).join(", ")
-        };
-        graph.project.localize(&format!(
-            "cannot export `{name}`: {entry} has no such export; it has {others}"
-        ))
-    })
 }

@@ -13,9 +13,13 @@ pub const BOOT: &str = "boot";
 /// The cut for the messages of C's assertions, which are 1% of a module. A failed one still traps.
 pub const ASSERTIONS: &str = "assertions";
 
+/// The cut for a program without `node:fs`, which then asks its host for no file.
+pub const FILES: &str = "files";
+
 pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     let is_cut = |name: &str| cuts.iter().any(|cut| cut == name);
     let mut unused = vec!["precompile_module"];
+    unused.extend(is_cut(FILES).then_some("native_file"));
     if is_cut(BOOT) {
         unused.extend(["boot", "read_bytecode"]);
         for name in ["free", "js_free_rt"] {

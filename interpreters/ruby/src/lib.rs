@@ -48,7 +48,12 @@ impl Interpreter for Ruby {
         &LANGUAGE
     }
 
-    fn check(&self, _: &BuildOptions) -> Result<()> {
+    fn check(&self, options: &BuildOptions) -> Result<()> {
+        for (flag, given) in
+            [("--locale", !options.locales.is_empty()), ("--time-zones", options.time_zones)]
+        {
+            anyhow::ensure!(!given, "{flag} is for JavaScript, and means nothing for Ruby");
+        }
         Ok(())
     }
 

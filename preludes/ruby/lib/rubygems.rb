@@ -70,7 +70,12 @@ module Gem
       return found if found
 
       other = Gem.loaded_specs[name]
-      error = other ? MissingSpecVersionError.new(name, requirements, [other]) : MissingSpecError.new(name, requirements)
+      error = if other
+                MissingSpecVersionError.new(name, requirements,
+                                            [other])
+              else
+                MissingSpecError.new(name, requirements)
+              end
       problem = other ? "(#{requirements.join(", ")}): this module has #{other.version}" : "in this module; add it to the Gemfile"
       error.define_singleton_method(:message) { "Could not find '#{name}' #{problem}" }
       raise error

@@ -7,8 +7,21 @@ use ruvy_core::kit::Names;
 /// What the preludes `bind`. Each is a function, except the entry, which is a module, and
 /// `topLevel`, which is the promise of its evaluation.
 const HOOKS: &[&str] = &[
-    "advance", "polish", "carry", "frames", "topLevel", "finish", "invoke", "fail", "resolve",
-    "compiled", "rejected", "boot", "log", "entry",
+    "advance",
+    "polish",
+    "carry",
+    "frames",
+    "topLevel",
+    "finish",
+    "invoke",
+    "fail",
+    "resolve",
+    "compiled",
+    "rejected",
+    "boot",
+    "log",
+    "entry",
+    "zoneOffset",
 ];
 
 /// What `system` can do.
@@ -27,10 +40,9 @@ const CALLS: &[&str] = &[
     "clock",
     "random",
     "poll",
-    "prestat",
-    "directoryName",
-    "open",
-    "close",
+    "describe",
+    "heapSize",
+    "readBytecode",
     "fileFind",
     "fileKind",
     "fileSize",
@@ -42,14 +54,32 @@ const CALLS: &[&str] = &[
     "exit",
 ];
 
+/// What `file` can do.
+const FILE_CALLS: &[&str] = &[
+    "prestat",
+    "directoryName",
+    "open",
+    "close",
+    "seek",
+    "resize",
+    "list",
+    "status",
+    "pathStatus",
+    "makeDirectory",
+    "removeDirectory",
+    "unlink",
+    "rename",
+];
+
 /// Each `native_` function of the glue, with how many arguments it reads.
-const NATIVES: [(&str, u32); 15] = [
+const NATIVES: [(&str, u32); 16] = [
     ("bind", 2),
     ("write", 2),
     ("read", 2),
     ("encode", 1),
     ("decode", 1),
     ("system", 5),
+    ("file", 7),
     ("compile", 3),
     ("evaluate", 1),
     ("meta", 1),
@@ -62,8 +92,8 @@ const NATIVES: [(&str, u32); 15] = [
 ];
 
 /// How a prelude begins each kind of name.
-const PREFIXES: [&str; 8] =
-    ["Call.", "Effect.", "Eval.", "Hook.", "Native.", "Outcome.", "State.", "Wasi."];
+const PREFIXES: [&str; 9] =
+    ["Call.", "FileCall.", "Effect.", "Eval.", "Hook.", "Native.", "Outcome.", "State.", "Wasi."];
 
 pub fn define(names: &mut Names) {
     names.number_off("hook", HOOKS);
@@ -71,6 +101,7 @@ pub fn define(names: &mut Names) {
         names.define(&format!("hook.{hook}.offset"), 8 * position);
     }
     names.number_off("call", CALLS);
+    names.number_off("fileCall", FILE_CALLS);
     names.number_off("native", &NATIVES.map(|(name, _)| name));
 }
 

@@ -7,11 +7,12 @@ use ruvy_core::kit::Names;
 pub const STATIC_DATA: u32 = 1 << 20;
 
 /// What the glue keeps lies between the two.
-pub const STACK_TOP: u32 = STATIC_DATA - 384;
+pub const STACK_TOP: u32 = STATIC_DATA - 400;
 
-/// Scratch at the foot of the stack, which no snapshot keeps. The second part is only used before
+/// Scratch at the foot of the stack, which no snapshot keeps. The last part is only used before
 /// the engine runs.
-const FOOT: [(&str, u32); 2] = [("archive", 16), ("scratch", 512 << 10)];
+const FOOT: [(&str, u32); 4] =
+    [("archive", 16), ("subscription", 48), ("event", 32), ("scratch", 512 << 10)];
 
 /// What the engine may use of the stack. The rest is for throwing the error, and for the scratch.
 const STACK_LIMIT: u32 = STATIC_DATA - (64 << 10);
@@ -19,9 +20,14 @@ const STACK_LIMIT: u32 = STATIC_DATA - (64 << 10);
 /// A promise that is made beforehand.
 const SPARE: [(&str, u32); 3] = [("promise", 8), ("resolve", 8), ("reject", 8)];
 
+/// The head of what a deep call keeps of its caller. The caller's locals follow.
+const CALLER: [(&str, u32); 5] =
+    [("result", 8), ("next", 4), ("stack_pointer", 4), ("opcode", 8), ("locals", 0)];
+
 /// The numbered kinds must be defined already.
 pub fn define(names: &mut Names) -> Result<()> {
     names.lay_out("at", 512, &FOOT);
+    names.lay_out("caller", 0, &CALLER);
     let spare = names.lay_out("spare", 0, &SPARE);
     let above_stack = [
         // These two are a WASI iovec.

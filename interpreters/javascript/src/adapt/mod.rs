@@ -1,6 +1,9 @@
 //! Turns quickjs.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod deep_calls;
+mod deep_json;
 pub mod kinds;
+mod liveness;
 pub mod memory_map;
 mod offsets;
 
@@ -12,6 +15,9 @@ use walrus::ir::{self, BinaryOp, Instr, LoadKind};
 
 /// Of wasmtime's 512 KiB of stack, JavaScript may take this much. The rest is for throwing the error.
 const ROOM: u32 = 480 << 10;
+
+/// With less than this left, plain calls take no more of it.
+const LOW_ROOM: u32 = ROOM - (128 << 10);
 
 /// The most stack between two functions that count. Less is more exact, and makes more code.
 const MOST_UNCOUNTED: u32 = 384;
@@ -37,14 +43,46 @@ pub fn adapt() -> Result<Module> {
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     offsets::check(&module)?;
 
+    let date_functions = date_functions(&module)?;
     link_watch(&mut module)?;
     module.link("natives.wat", include_str!("natives.wat"))?;
+    module.link("files.wat", include_str!("files.wat"))?;
+    module.link("deep_calls.wat", include_str!("deep_calls.wat"))?;
     let process = include_str!("process.wat").replace("{natives}", &kinds::native_definitions());
     module.link("process.wat", &process)?;
     module.link("early.wat", include_str!("early.wat"))?;
     watch_random(&mut module)?;
-    count_host_stack(&mut module, &engine_functions)?;
+    mark_wall_times(&mut module, &date_functions)?;
+    // JS_Call does nothing but call the interpreter's loop.
+    let main_loop =
+        module.callees(module.id("JS_Call")?).next().context("JS_Call calls nothing")?;
+    deep_calls::patch(&mut module, main_loop, LOW_ROOM)?;
+    let json = deep_json::patch(&mut module)?;
+    count_host_stack(&mut module, &engine_functions, main_loop, json)?;
     Ok(module)
+}
+
+/// Those that ask for the time zone's offset.
+fn date_functions(module: &Module) -> Result<Vec<FunctionId>> {
+    let import = module.wasm.imports.get_func("env", "host_get_timezone_offset")?;
+    Ok(module.callers(import).into_iter().flat_map(|id| module.callers(id)).collect())
+}
+
+/// The engine asks for the offset at a local time as if that were a moment, which is wrong for
+/// some hours around each change of the clocks. The function that does so returns a time.
+fn mark_wall_times(module: &mut Module, functions: &[FunctionId]) -> Result<()> {
+    let flag = module.global("is_wall_time")?;
+    let is_wall = Vec::from_iter(
+        functions.iter().map(|id| module.signature(*id).1 == Some(walrus::ValType::F64)),
+    );
+    ensure!(
+        is_wall.len() == 3 && is_wall.iter().filter(|is| **is).count() == 1,
+        "the engine does not use time zones as expected"
+    );
+    for (id, is_wall) in functions.iter().zip(is_wall) {
+        module.prepend(*id, None, |code, _| _ = code.i32_const(is_wall.into()).global_set(flag));
+    }
+    Ok(())
 }
 
 /// Math.random draws on the engine's own state, which WASI does not see.
@@ -62,11 +100,13 @@ fn watch_random(module: &mut Module) -> Result<()> {
 
 /// QuickJS checks only the linear stack, and the host's runs out first, which is a trap. So the
 /// functions that can recurse count their frames, and the check fails once they have used the room.
-fn count_host_stack(module: &mut Module, engine_functions: &[FunctionId]) -> Result<()> {
+fn count_host_stack(
+    module: &mut Module,
+    engine_functions: &[FunctionId],
+    main_loop: FunctionId,
+    json: [FunctionId; 2],
+) -> Result<()> {
     let room = module.global("room")?;
-    // JS_Call does nothing but call the interpreter's loop.
-    let main_loop =
-        module.callees(module.id("JS_Call")?).next().context("JS_Call calls nothing")?;
     let graph = CallGraph::new(module);
     let is_code = |id| module.body(id).is_some();
     // With all that it calls counting for itself, the loop is charged for its own frame alone.
@@ -106,6 +146,13 @@ fn count_host_stack(module: &mut Module, engine_functions: &[FunctionId]) -> Res
         checks == STACK_CHECKS,
         "the engine checks its stack in {checks} places, not {STACK_CHECKS}"
     );
-    charges.into_iter().for_each(|(id, charge)| module.count_frame(id, room, charge, |_, _| ()));
+    for (id, charge) in charges {
+        module.count_frame(
+            id,
+            room,
+            if json.contains(&id) { deep_json::FRAME } else { charge },
+            |_, _| (),
+        );
+    }
     Ok(())
 }

@@ -24,6 +24,7 @@
   (import "engine" "JS_ThrowOutOfMemory" (func $throw_out_of_memory (param i32) (result i64)))
   (import "engine" "JS_ToCStringLen2" (func $text_of (param i32 i32 i64 i32) (result i32)))
   (import "engine" "qjs_get_runtime_ptr" (func $runtime (result i32)))
+  (import "engine" "qjs_get_allocated_size" (func $heap_size (result i32)))
   (import "engine" "is_pause" (func $is_pause (result i32)))
   (import "engine" "mark_milestone" (func $mark_milestone (param i32)))
   (import "ruvy" "variable_read" (func $variable_read (param i32 i32)))
@@ -41,13 +42,9 @@
   (import "wasi_snapshot_preview1" "clock_time_get" (func $clock_time_get (param i32 i64 i32) (result i32)))
   (import "wasi_snapshot_preview1" "environ_get" (func $environ_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "environ_sizes_get" (func $environ_sizes_get (param i32 i32) (result i32)))
-  (import "wasi_snapshot_preview1" "fd_close" (func $fd_close (param i32) (result i32)))
-  (import "wasi_snapshot_preview1" "fd_prestat_dir_name" (func $fd_prestat_dir_name (param i32 i32 i32) (result i32)))
-  (import "wasi_snapshot_preview1" "fd_prestat_get" (func $fd_prestat_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_read" (func $fd_read (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "fd_write" (func $fd_write (param i32 i32 i32 i32) (result i32)))
-  (import "wasi_snapshot_preview1" "path_open"
-    (func $path_open (param i32 i32 i32 i32 i32 i64 i64 i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "fd_fdstat_get" (func $fd_fdstat_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "poll_oneoff" (func $poll_oneoff (param i32 i32 i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "proc_exit" (func $proc_exit (param i32)))
   (import "wasi_snapshot_preview1" "random_get" (func $random_get (param i32 i32) (result i32)))
@@ -129,12 +126,20 @@
     (loop $rest
       (if (i32.load (i32.const {at.length})) (then
         (local.set $error (call $fd_write (local.get $fd) (i32.const {at.vector}) (i32.const 1) (i32.const {at.count})))
-        (br_if $rest (i32.eq (local.get $error) (i32.const {wasi.EAGAIN})))
+        (br_if $rest (call $waited (local.get $error) (local.get $fd) (i32.const {wasi.EVENTTYPE_FD_WRITE})))
         (if (i32.eqz (local.get $error)) (then
           (i32.store (i32.const {at.vector}) (i32.add (i32.load (i32.const {at.vector})) (i32.load (i32.const {at.count}))))
           (i32.store (i32.const {at.length}) (i32.sub (i32.load (i32.const {at.length})) (i32.load (i32.const {at.count}))))
           (br $rest))))))
     (call $integer (local.get $error)))
+
+  ;; After EAGAIN, waits until the descriptor is ready. Returns whether to try again.
+  (func $waited (param $error i32) (param $fd i32) (param $event i32) (result i32)
+    (if (i32.ne (local.get $error) (i32.const {wasi.EAGAIN})) (then (return (i32.const 0))))
+    (i32.store offset={wasi.SUBSCRIPTION_U} (i32.const {at.subscription}) (local.get $event))
+    (i32.store offset={wasi.SUBSCRIPTION_SOURCE} (i32.const {at.subscription}) (local.get $fd))
+    (drop (call $poll_oneoff (i32.const {at.subscription}) (i32.const {at.event}) (i32.const 1) (i32.const {at.count})))
+    (i32.const 1))
 
   (func $native_read (param $context i32) (param i64 i32) (param $argv i32) (result i64)
     (local $error i32)
@@ -143,7 +148,7 @@
     (if (i32.eqz (i32.load (i32.const {at.vector}))) (then (return (i64.const {exception}))))
     (loop $again
       (local.set $error (call $fd_read (i32.load (local.get $argv)) (i32.const {at.vector}) (i32.const 1) (i32.const {at.count})))
-      (br_if $again (i32.eq (local.get $error) (i32.const {wasi.EAGAIN}))))
+      (br_if $again (call $waited (local.get $error) (i32.load (local.get $argv)) (i32.const {wasi.EVENTTYPE_FD_READ}))))
     (call $integer (select (i32.sub (i32.const 0) (local.get $error)) (i32.load (i32.const {at.count})) (local.get $error))))
 
   (func $native_encode (param $context i32) (param i64 i32) (param $argv i32) (result i64)
@@ -178,7 +183,7 @@
   (func $system (param $call i32) (param $a i32) (param $b i32) (param $c i32) (param $d i32) (result i32)
     (block $exit (block $indent (block $work (block $effect (block $tell
     (block $fileRead (block $fileSize (block $fileKind (block $fileFind
-    (block $close (block $open (block $directoryName (block $prestat (block $poll (block $random (block $clock
+    (block $readBytecode (block $heapSize (block $describe (block $poll (block $random (block $clock
     (block $environment (block $environmentSizes (block $arguments (block $argumentSizes
     (block $loadCount (block $loaded (block $frame (block $hurryJob (block $safePoint (block $variableWritten (block $variableRead
       (br_table {call.labels} (local.get $call)))
@@ -196,12 +201,10 @@
       (return (call $environ_get (local.get $a) (local.get $b))))
       (return (call $clock_time_get (i32.const {wasi.CLOCK_MONOTONIC}) (i64.const 1) (local.get $a))))
       (return (call $random_get (local.get $a) (local.get $b))))
-      (return (call $poll_oneoff (local.get $a) (local.get $b) (i32.const 1) (i32.const {at.count}))))
-      (return (call $fd_prestat_get (local.get $a) (local.get $b))))
-      (return (call $fd_prestat_dir_name (local.get $a) (local.get $b) (local.get $c))))
-      (return (call $path_open (local.get $a) (i32.const {wasi.LOOKUP_SYMLINK_FOLLOW}) (local.get $b) (local.get $c) (i32.const 0)
-        (i64.const {wasi.RIGHTS_FD_READ}) (i64.const 0) (i32.const 0) (local.get $d))))
-      (return (call $fd_close (local.get $a))))
+      (return (call $poll_oneoff (local.get $a) (local.get $b) (local.get $c) (local.get $d))))
+      (return (call $fd_fdstat_get (local.get $a) (local.get $b))))
+      (return (call $heap_size)))
+      (return (global.set $reads_bytecode (local.get $a)) (i32.const 0)))
       (return (call $file_find (local.get $a) (local.get $b))))
       (return (call $file_kind (local.get $a))))
       (return (call $file_size (local.get $a))))
@@ -216,9 +219,9 @@
   ;; ---- Modules and jobs
 
   ;; Compiles an embedded file. The flags are JS_Eval's. While $reads_bytecode, it is a prelude's.
-  (func $compile_file (param $context i32) (param $path i32) (param $file i32) (param $flags i32) (result i64)
+  (func $compile_file (param $context i32) (param $path i32) (param $flags i32) (result i64)
     (local $id i32) (local $size i32) (local $source i32)
-    (local.set $id (call $file_find (local.get $file) (call $strlen (local.get $file))))
+    (local.set $id (call $file_find (local.get $path) (call $strlen (local.get $path))))
     (local.set $size (call $file_size (local.get $id)))
     (if (i32.eqz (local.tee $source (call $malloc (i32.add (local.get $size) (i32.const 1)))))
       (then (return (call $throw_out_of_memory (local.get $context)))))
@@ -233,11 +236,12 @@
     (call $JS_ReadObject (local.get $context) (local.get $bytes) (local.get $size) (i32.const {bytecode.read})))
 
   (func $native_compile (param $context i32) (param i64 i32) (param $argv i32) (result i64)
-    (local $path i32) (local $file i32)
-    (local.set $file (call $text_of (local.get $context) (i32.const 0) (i64.load offset={argument.2} (local.get $argv)) (i32.const 0)))
+    (local $path i32) (local $source i32)
+    (local.set $source (call $text_of (local.get $context) (i32.const {at.length}) (i64.load offset={argument.2} (local.get $argv)) (i32.const 0)))
+    (if (i32.eqz (local.get $source)) (then (return (i64.const {exception}))))
     (local.set $path (call $text_of (local.get $context) (i32.const 0) (i64.load (local.get $argv)) (i32.const 0)))
-    (call $compile_file (local.get $context) (local.get $path) (local.get $file) (i32.load offset={argument.1} (local.get $argv)))
-    (call $free_text (local.get $context) (local.get $file))
+    (call $JS_Eval (local.get $context) (local.get $source) (i32.load (i32.const {at.length})) (local.get $path) (i32.load offset={argument.1} (local.get $argv)))
+    (call $free_text (local.get $context) (local.get $source))
     (call $free_text (local.get $context) (local.get $path)))
 
   (func $text_value (param $context i32) (param $text i32) (result i64)
@@ -246,7 +250,7 @@
   ;; QuickJS's module loader. The preludes' own modules load before there is a hook to tell.
   (func $load_module (param $context i32) (param $path i32) (param i32) (result i32)
     (local $module i64) (local $name i64)
-    (local.set $module (call $compile_file (local.get $context) (local.get $path) (local.get $path) (i32.const {eval.module + eval.compile_only})))
+    (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))
     (if (i64.eq (local.get $module) (i64.const {exception})) (then (return (i32.const 0))))
     (if (i32.load offset={hook.compiled.offset} (i32.const {at.hooks})) (then
       (local.set $name (call $text_value (local.get $context) (local.get $path)))

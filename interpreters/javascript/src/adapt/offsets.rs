@@ -35,7 +35,11 @@ pub fn define(names: &mut Names) {
     CONSTANTS.iter().for_each(|(name, value)| names.define(name, value));
     names.lay_out("list", 0, &[("previous", 4), ("next", 4)]);
     // A native function's arguments.
-    names.lay_out("argument", 0, &["0", "1", "2", "3", "4"].map(|position| (position, 8)));
+    names.lay_out(
+        "argument",
+        0,
+        &["0", "1", "2", "3", "4", "5", "6"].map(|position| (position, 8)),
+    );
 }
 
 pub fn check(module: &Module) -> Result<()> {

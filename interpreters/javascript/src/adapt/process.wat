@@ -3,7 +3,7 @@
   (import "engine" "memory" (memory 1))
   (import "engine" "integer" (func $integer (param i32) (result i64)))
   (import "engine" "call_hook" (func $call_hook (param i32 i32 i64 i64 i64) (result i64)))
-  (import "engine" "compile_file" (func $compile_file (param i32 i32 i32 i32) (result i64)))
+  (import "engine" "compile_file" (func $compile_file (param i32 i32 i32) (result i64)))
   (import "engine" "_initialize" (func $constructors))
   (import "engine" "qjs_init" (func $initialize (result i32)))
   (import "engine" "qjs_get_context_ptr" (func $context (result i32)))
@@ -16,6 +16,7 @@
   (import "engine" "JS_EvalFunction" (func $evaluate_module (param i32 i64) (result i64)))
   (import "engine" "JS_ResolveModule" (func $resolve_imports (param i32 i64) (result i32)))
   (import "engine" "JS_WriteObject" (func $write_bytecode (param i32 i32 i64 i32) (result i32)))
+  (import "engine" "callers" (global $callers (mut i32)))
   (import "engine" "has_work" (global $has_work (mut i32)))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
   (import "engine" "JS_DupValue" (func $dup (param i32 i64) (result i64)))
@@ -43,6 +44,8 @@
 
   ;; The host's stack that is left. mod.rs has every recursive function count against it.
   (global $room (mut i32) (i32.const 0))
+  ;; Whether the engine asks for the offset at a local time, and not at a moment.
+  (global $is_wall_time (mut i32) (i32.const 0))
   (global $booted (mut i32) (i32.const 0))
   (global $running (mut i32) (i32.const 0))
   (global $interrupted (mut i32) (i32.const 0))
@@ -59,7 +62,7 @@
     (call $define_natives (local.get $context))
     (call $set_loader (call $runtime) (i32.const 0) (i32.const {&load_module}) (i32.const 0))
     (global.set $reads_bytecode (i32.const 1))
-    (local.set $prelude (call $compile_file (local.get $context) (i32.const {"/ruvy/boot/boot.js"}) (i32.const {"/ruvy/boot/boot.js"}) (i32.const 0)))
+    (local.set $prelude (call $compile_file (local.get $context) (i32.const {"/ruvy/boot/boot.js"}) (i32.const 0)))
     (if (call $resolve_imports (local.get $context) (local.get $prelude)) (then (return (i32.const 0))))
     (global.set $reads_bytecode (i32.const 0))
     (drop (call $evaluate_module (local.get $context) (local.get $prelude)))
@@ -82,11 +85,11 @@
     (call $constructors)
     (drop (call $initialize))
     (call $set_loader (call $runtime) (i32.const 0) (i32.const {&precompile_module}) (i32.const 0))
-    (call $precompile_module (call $context) (i32.const {"/ruvy/boot/boot.js"}) (i32.const 0)))
+    (call $precompile_module (call $context) (i32.const {"/ruvy/boot/all.js"}) (i32.const 0)))
 
   (func $precompile_module (param $context i32) (param $path i32) (param i32) (result i32)
     (local $module i64)
-    (local.set $module (call $compile_file (local.get $context) (local.get $path) (local.get $path) (i32.const {eval.module + eval.compile_only})))
+    (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))
     (if (i64.eq (local.get $module) (i64.const {exception})) (then (return (i32.const 0))))
     (call $tell (local.get $path) (call $strlen (local.get $path)))
     (call $tell
@@ -125,7 +128,8 @@
   ;; Most programs have finished when their entry returns, and need no event loop.
   (func $start (export "_start")
     (call $run_top_level)
-    (call $exit_unless (call $succeeded (call $drain (i32.const 0) (i64.const 0) (i32.const 0) (i32.const 0))))
+    (if (i32.eqz (global.get $has_work)) (then
+      (call $exit_unless (call $succeeded (call $drain (i32.const 0) (i64.const 0) (i32.const 0) (i32.const 0))))))
     (if (i32.or (global.get $has_work)
           (i32.ne (call $promise_state (call $context) (call $top_level)) (i32.const {state.fulfilled})))
       (then (call $exit_unless (call $enter (i32.const {hook.finish}) (call $top_level))))))
@@ -140,6 +144,7 @@
     ;; A call that ended in `process.exit` gave nothing back.
     (global.set $room (i32.const {most_room}))
     (global.set $stack_pointer (i32.const {at.stack_top}))
+    (global.set $callers (i32.const 0))
     (if (global.get $running) (then (return)))
     (global.set $running (i32.const 1))
     (if (i32.eqz (global.get $booted)) (then
@@ -203,9 +208,11 @@
     (global.set $interrupted (call $expired))
     (global.get $interrupted))
 
-  ;; WASI has no time zone.
-  (func (export "replace env.host_get_timezone_offset") (param i32 i32) (result i32)
-    (i32.const 0))
+  ;; Seconds east of UTC. The hook never throws.
+  (func (export "replace env.host_get_timezone_offset") (param $high i32) (param $low i32) (result i32)
+    (if (i64.eqz (i64.load offset={hook.zoneOffset.offset} (i32.const {at.hooks}))) (then (return (i32.const 0))))
+    (i32.wrap_i64 (call $call_hook (call $context) (i32.const {hook.zoneOffset})
+      (call $integer (local.get $high)) (call $integer (local.get $low)) (call $integer (global.get $is_wall_time)))))
 
   ;; The engine's own bridges to a JavaScript host, which nothing here installs.
   (func (export "replace env.host_call") (param i32 i32 i32 i32 i32) (result i32) (unreachable))

@@ -66,7 +66,7 @@ module Ruvy
         begin
           yield
         ensure
-          self.exit # rubocop:disable Style/RedundantSelf
+          self.exit
         end
       end
       alias mon_synchronize synchronize

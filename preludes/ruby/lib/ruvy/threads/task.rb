@@ -80,7 +80,9 @@ module Ruvy
       def locals
         is_current = equal?(Scheduler.current)
         fiber = is_current ? Fiber.current : @fiber
-        fiber.instance_variable_get(:@__locals) || fiber.instance_variable_set(:@__locals, is_current && !@root ? native(:keys, :[]) : {})
+        fiber.instance_variable_get(:@__locals) || fiber.instance_variable_set(:@__locals,
+                                                                               is_current && !@root ? native(:keys,
+                                                                                                             :[]) : {})
       end
 
       #: (Exception, ?force: bool, ?cause: Exception?) -> void
@@ -130,13 +132,19 @@ module Ruvy
       end
 
       #: (Symbol, Symbol) -> Hash[Symbol, untyped]
-      def native(keys, reader) = NATIVE[keys].bind_call(thread).to_h { |key| [key, NATIVE[reader].bind_call(thread, key)] }
+      def native(keys, reader)
+        NATIVE[keys].bind_call(thread).to_h do |key|
+          [key, NATIVE[reader].bind_call(thread, key)]
+        end
+      end
 
       #: (bool) -> Exception?
       def next_interrupt(blocking)
         return if pending.empty?
 
-        pending.find { |error| error.equal?(@forced) || [:immediate, (:on_blocking if blocking)].include?(timing_of(error)) }
+        pending.find do |error|
+          error.equal?(@forced) || [:immediate, (:on_blocking if blocking)].include?(timing_of(error))
+        end
       end
 
       # A kill is held back only by a mask for Object or Integer.

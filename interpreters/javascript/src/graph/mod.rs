@@ -1,0 +1,7 @@
+//! The program's modules, and how they depend on each other.
+
+pub mod check;
+pub mod model;
+pub mod order;
+pub mod read;
+mod resolve;

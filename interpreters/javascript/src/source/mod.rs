@@ -1,0 +1,7 @@
+//! Reads one file of JavaScript or TypeScript.
+
+mod commonjs;
+mod parse;
+pub mod syntax;
+pub mod typescript;
+pub mod uses;

@@ -1,0 +1,16 @@
+//! Gives the parser the stack that it needs.
+
+use anyhow::{Result, anyhow};
+
+/// The parser recurses once for each level of nesting, and a file may have any number.
+const STACK_FOR_EACH_BYTE: usize = 2048;
+const STACK_SIZES: (usize, usize) = (8 << 20, 1 << 30);
+
+pub fn with_room_for<T: Send>(source: &str, work: impl FnOnce() -> T + Send) -> Result<T> {
+    let stack =
+        source.len().saturating_mul(STACK_FOR_EACH_BYTE).clamp(STACK_SIZES.0, STACK_SIZES.1);
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, work);
+        thread?.join().map_err(|_| anyhow!("the parser failed"))
+    })
+}

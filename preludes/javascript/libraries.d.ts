@@ -1,0 +1,3 @@
+// The preludes import pinned packages, which are not installed. library/bundle.rs resolves them.
+
+declare module "*";

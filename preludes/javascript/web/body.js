@@ -1,0 +1,97 @@
+// The body of a Request or a Response. It becomes a stream only when the program asks for one.
+
+import { encode } from "../native.js";
+import { provided } from "../registry.js";
+import { bytesOf } from "../stdio.js";
+import { Blob, contentsOf, isBinary, joinBytes, streamOf, textOf } from "./blob.js";
+import { FormData, decodeMultipart, encodeMultipart } from "./form_data.js";
+import { URLSearchParams } from "./url.js";
+
+/** @param {any} value @returns {{ bytes?: Uint8Array, stream?: any, type?: string }} */
+function extract(value) {
+  if (typeof value === "string") return { bytes: encode(value), type: "text/plain;charset=UTF-8" };
+  if (isBinary(value)) return { bytes: new Uint8Array(bytesOf(value)) };
+  if (value instanceof Blob) return { bytes: contentsOf(value), type: value.type };
+  if (value instanceof FormData) return encodeMultipart(value);
+  if (value instanceof URLSearchParams) return { bytes: encode(`${value}`), type: "application/x-www-form-urlencoded;charset=UTF-8" };
+  if (!value[Symbol.asyncIterator]) return extract(`${value}`);
+  const Stream = provided.get("ReadableStream");
+  if (Stream && value instanceof Stream && (value.locked || value._disturbed)) throw new TypeError("The body is disturbed or locked");
+  return { stream: !Stream || value instanceof Stream ? value : Stream.from(value) };
+}
+
+/** @type {(to: Body, from: Body, keeps: boolean) => void} Moves a body, or copies it. */
+export let passBody;
+
+export class Body {
+  /** @type {Uint8Array | undefined} */
+  #bytes;
+  /** @type {any} */
+  #stream;
+  #isUsed = false;
+  #headers;
+
+  /** @param {unknown} value @param {import("./headers.js").Headers} headers */
+  constructor(value, headers) {
+    this.#headers = headers;
+    if (value === null || value === undefined) return;
+    const { bytes, stream, type } = extract(value);
+    [this.#bytes, this.#stream] = [bytes, stream];
+    if (type && !headers.has("content-type")) headers.set("content-type", type);
+  }
+
+  get headers() { return this.#headers; }
+  // The streams' package has no public way to ask whether one has been read.
+  get bodyUsed() { return this.#isUsed || !!this.#stream?._disturbed; }
+
+  get body() {
+    if (!this.#stream && this.#bytes) {
+      this.#stream = streamOf(this.#bytes);
+      if (this.#isUsed) this.#stream.getReader();
+    }
+    return this.#stream ?? null;
+  }
+
+  async bytes() { return new Uint8Array(await this.#read()); }
+  async arrayBuffer() { return new Uint8Array(await this.#read()).buffer; }
+  async text() { return textOf(await this.#read()); }
+  async json() { return JSON.parse(textOf(await this.#read())); }
+  async blob() { return new Blob([await this.#read()], { type: this.#headers.get("content-type")?.replace(/;\s+/g, ";") }); }
+
+  async formData() {
+    const [bytes, type] = [await this.#read(), this.#headers.get("content-type") ?? ""];
+    const boundary = /^multipart\/form-data\s*;.*?boundary="?([^";]+)/i.exec(type);
+    if (boundary) return decodeMultipart(bytes, boundary[1]);
+    if (!/^application\/x-www-form-urlencoded/i.test(type)) {
+      throw new TypeError('Content-Type was not one of "multipart/form-data" or "application/x-www-form-urlencoded".');
+    }
+    const form = new FormData();
+    for (const [name, value] of new URLSearchParams(textOf(bytes))) form.append(name, value);
+    return form;
+  }
+
+  #checkUnused() {
+    if (this.bodyUsed || this.#stream?.locked) throw new TypeError("Body is unusable: Body has already been read");
+  }
+
+  async #read() {
+    this.#checkUnused();
+    this.#isUsed = !!(this.#stream ?? this.#bytes);
+    if (!this.#stream) return this.#bytes ?? new Uint8Array(0);
+    const parts = [];
+    for await (const part of this.#stream) {
+      if (!(part instanceof Uint8Array) && typeof part !== "string") throw new TypeError("Received non-Uint8Array chunk");
+      parts.push(typeof part === "string" ? encode(part) : part);
+    }
+    return joinBytes(parts);
+  }
+
+  static {
+    passBody = (to, from, keeps) => {
+      from.#checkUnused();
+      [to.#bytes, to.#stream] = [from.#bytes, from.#stream];
+      if (keeps && from.#stream) [from.#stream, to.#stream] = from.#stream.tee();
+      if (!keeps) from.#isUsed = !!(from.#stream ?? from.#bytes);
+    };
+  }
+}

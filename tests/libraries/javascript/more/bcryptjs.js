@@ -1,0 +1,3 @@
+import bcrypt from "bcryptjs";
+
+console.log(await bcrypt.compare("secret", bcrypt.hashSync("secret", 4)));

@@ -1,0 +1,4 @@
+const debug = require("debug");
+
+debug.enable("app:*");
+console.log(debug("app:a").enabled, debug("other").enabled);

@@ -1,0 +1,3 @@
+const dotenv = require("dotenv");
+
+console.log(dotenv.parse(Buffer.from('A="one two"\n# none\nB=2')));

@@ -1,0 +1,3 @@
+import { produce } from "immer";
+
+console.log(produce({ items: [1] }, (draft) => void draft.items.push(2)));

@@ -1,0 +1,3 @@
+import markdown from "markdown-it";
+
+console.log(markdown({ linkify: true }).render("# Title\n\n*a* &amp; example.com"));
