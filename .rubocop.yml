@@ -51,3 +51,13 @@ Lint/UnreachableLoop:
   Exclude:
     - tests/cases/ruby/control/**/*
     - tests/cases/ruby/memory/**/*
+
+# I18n's own syntax.
+Style/FormatStringToken:
+  Exclude:
+    - benches/programs/i18n/app.rb
+
+# This one is no Gemfile.
+Bundler/GemFilename:
+  Exclude:
+    - preludes/ruby/scan/gems.rb

@@ -33,7 +33,8 @@ export const foreign = {
 /** @param {typeof plan} given */
 export function setImports({ imports, lazy, entry, suffixes }) {
   plan = { imports, lazy, entry, suffixes };
-  bind(Hook.compiled, remember);
+  // The engine asks again for a module that it has, if the import has attributes.
+  bind(Hook.load, (/** @type {string} */ name) => compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name));
 }
 
 /** @param {string} path */

@@ -15,7 +15,7 @@ macro_rules! files {
 pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "early.rb");
 
 /// What reads Ruby source and Gemfiles at build time.
-pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/source.rb", "scan/values.rb");
+pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/leading.rb", "scan/source.rb", "scan/values.rb");
 
 /// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
 pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
@@ -34,6 +34,7 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "rubygems.rb",
     "ruvy/threads.rb",
     "ruvy/threads/errors.rb",
+    "ruvy/threads/interrupts.rb",
     "ruvy/threads/locals.rb",
     "ruvy/threads/locks.rb",
     "ruvy/threads/queues.rb",

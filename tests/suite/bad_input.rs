@@ -27,6 +27,8 @@ fn a_syntax_error_has_its_place() {
     refuses_preload("js", "\n\nlet 5;\n", "", &["prelude/bad.js:3:5", "SyntaxError"]);
     let files = [("app.js", "await import('./lazy.js')"), ("lazy.js", "\nlet 5;")];
     refuses(&files, "app.js", &["lazy.js:2:5", "SyntaxError"]);
+    refuses(&[("app.ts", "type A = 1;\nlet b: = 5;")], "app.ts", &["app.ts:2:8", "SyntaxError"]);
+    refuses(&[("app.cjs", "1;\nlet 5;")], "app.cjs", &["app.cjs:2:5", "SyntaxError"]);
 }
 
 #[test]
@@ -146,22 +148,23 @@ fn an_import_that_cannot_be_built_in() {
     for (specifier, cause) in [
         ("./none.js", "no such file"),
         ("none", "npm install"),
-        ("old", "CommonJS"),
-        ("node:net", "does not have that Node module"),
-        ("path", "does not have that Node module"),
+        ("old/hidden.js", "not exported"),
+        ("./add-on.node", "native add-on"),
         ("./broken.json", "not JSON"),
     ] {
         let files = [
             ("app.js", "import './inner.js';"),
             ("inner.js", &format!("\nimport '{specifier}';")),
             ("broken.json", "{,}"),
-            ("node_modules/old/package.json", r#"{"main": "main.js"}"#),
-            ("node_modules/old/main.js", "module.exports = 1;"),
+            ("add-on.node", ""),
+            ("node_modules/old/package.json", r#"{"exports": "./main.js"}"#),
+            ("node_modules/old/hidden.js", ""),
         ];
         refuses(&files, "app.js", &["inner.js:2", specifier, cause]);
     }
     let files = [("app.js", "import { b } from './a.js';"), ("a.js", "export const a = 1;")];
     refuses(&files, "app.js", &["app.js:1", "does not export `b`"]);
+    refuses(&[("app.cjs", "\nrequire('none');")], "app.cjs", &["app.cjs:2", "npm install"]);
 }
 
 #[test]
@@ -170,7 +173,8 @@ fn a_wrong_call_exits_2_and_names_the_flag() {
     for (arguments, flag) in [
         ("app.js -I .", "-I"),
         ("app.js --gemfile Gemfile", "--gemfile"),
-        ("app.js --stdlib all", "--stdlib"),
+        ("app.rb --locale de", "--locale"),
+        ("app.rb --time-zones", "--time-zones"),
         ("app.js --unicode-only", "--unicode-only"),
         ("app.rb --component --export a", "--component"),
         ("app.rb --timeout 0", "--timeout"),

@@ -82,7 +82,7 @@ fn fuel_and_memory_of_a_whole_run() {
     for (entry, fuel, memory) in [
         ("hello.rb", 42_800, 48 * MIB),
         ("json.rb", 119_000, 48 * MIB),
-        ("hello.js", 15_000, 2 * MIB),
+        ("hello.js", 6_000, 2 * MIB),
         ("json.js", 130_000, 2 * MIB),
     ] {
         let host = Host::new(&quick_engine(), &build(&workspace, entry));

@@ -52,6 +52,10 @@ fn licences_cover_each_engine() {
     assert!(
         javascript.contains("Permission is hereby granted") && !javascript.contains("Matsumoto")
     );
+    for library in ["whatwg-url", "@noble/hashes", "readable-stream", "cldr-core", "Unicode, Inc."]
+    {
+        assert!(javascript.contains(library), "{library}");
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! End-to-end tests that a transcript cannot express: odd bytes, limits, budgets and other hosts.
 
+mod apis;
 mod assumptions;
 mod bad_input;
 mod budgets;

@@ -47,8 +47,10 @@ fn javascript_imports(root: &Path) -> Imports {
     let imports_of = |file: PathBuf| {
         let text = fs::read_to_string(&file).unwrap();
         let lines = text.lines().filter(|line| line.starts_with(['i', '}']));
-        let names = lines.filter_map(|line| line.strip_suffix("\";")?.split_once(" \"./"));
-        (file, names.map(|(_, name)| root.join(name)).collect())
+        let names = lines.filter_map(|line| line.strip_suffix("\";")?.rsplit_once('"'));
+        let own = names.filter(|(_, name)| name.starts_with('.'));
+        let found = own.map(|(_, name)| file.with_file_name(name).canonicalize().unwrap());
+        (file.canonicalize().unwrap(), found.collect())
     };
     files_below(root).into_iter().map(imports_of).collect()
 }

@@ -207,3 +207,23 @@ fn a_failed_rehearsal_names_the_sample_and_the_line() {
         .ruvy(&["app.js", "--warmup=none"])
         .failed(1, &["none", "No such file"]);
 }
+
+#[test]
+fn commonjs_loads_early_and_warms_up() {
+    let table = "module.exports = Array.from({ length: 20000 }, (_, n) => `entry ${n}`);";
+    let index = "require('fs').readFileSync(0, 'utf8')";
+    let workspace = Workspace::with(&[
+        ("table.cjs", table),
+        (
+            "early.cjs",
+            &format!("const table = require('./table.cjs');\nconsole.log(table[{index}]);"),
+        ),
+        ("late.cjs", &format!("const n = {index};\nconsole.log(require('./table.cjs')[n]);")),
+        ("sample", "1"),
+    ]);
+    for arguments in [&["early.cjs"][..], &["late.cjs", "--warmup=sample"]] {
+        let (output, fuel) = measure(&workspace, arguments, b"77");
+        assert!(output == "entry 77\n" && fuel < 300_000, "{arguments:?}: {output} {fuel}");
+    }
+    assert!(measure(&workspace, &["late.cjs"], b"77").1 > 1_000_000);
+}

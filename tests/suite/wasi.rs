@@ -1,5 +1,9 @@
 //! Hosts whose WASI is legal but unhelpful.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use wasmtime::{Caller, Linker, Module, Val};
 use wasmtime_wasi::p1::WasiP1Ctx;
 
@@ -7,6 +11,7 @@ use crate::support::Workspace;
 use crate::support::host::{Host, Setting, quick_engine};
 
 const WASI: &str = "wasi_snapshot_preview1";
+const EAGAIN: i32 = 6;
 const ENOSYS: i32 = 52;
 
 fn programs() -> [Vec<u8>; 2] {
@@ -80,4 +85,29 @@ fn output_is_whole_when_the_host_writes_short() {
         host.start(&Setting::input("née"));
         assert_eq!(String::from_utf8(written.try_iter().collect()).unwrap(), expected());
     }
+}
+
+#[test]
+fn a_read_that_would_block_waits_for_the_host() {
+    let [_, wasm] = programs();
+    let is_ready = Arc::new(AtomicBool::new(false));
+    let (seen, refused) = (is_ready.clone(), AtomicBool::new(false));
+    let read = move |mut caller: Caller<WasiP1Ctx>, _: u32, _: u32, _: u32, out: u32| {
+        if !seen.load(Relaxed) {
+            assert!(!refused.swap(true, Relaxed), "it read again without waiting");
+            return EAGAIN;
+        }
+        let memory = caller.get_export("memory").unwrap().into_memory().unwrap();
+        memory.write(&mut caller, out as usize, &[0; 4]).unwrap();
+        0
+    };
+    let poll = move |_: u32, _: u32, _: u32, _: u32| {
+        is_ready.store(true, Relaxed);
+        0
+    };
+    let host = Host::with(&quick_engine(), &wasm, |linker, _| {
+        linker.func_wrap(WASI, "fd_read", read).unwrap();
+        linker.func_wrap(WASI, "poll_oneoff", poll).unwrap();
+    });
+    assert_eq!(host.start(&Setting::default()).output(), "\"\"\ndone\n");
 }

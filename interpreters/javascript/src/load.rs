@@ -60,10 +60,14 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let spent = Vec::from_iter(paths.filter(|path| prunes && !is_read(path)).map(str::to_owned));
     let has_files = files.get(&format!("{BOOT_DIRECTORY}/node/files.js")).is_some();
     // The engine takes memory in blocks, so a small API may seem to take none.
-    let code_of = |file| files.get(&format!("{BOOT_DIRECTORY}/{file}")).map_or(0, |code| code.len() as u64);
+    let code_of =
+        |file| files.get(&format!("{BOOT_DIRECTORY}/{file}")).map_or(0, |code| code.len() as u64);
     let least = Vec::from_iter(choice.apis.iter().filter_map(|api| api.file).map(code_of));
     let mut sandbox = context.sandbox(files, &graph.project)?;
-    let mut sizes = boot(context, &graph, &mut sandbox)?.into_iter().zip(least).map(|(size, least)| size.max(least));
+    let mut sizes = boot(context, &graph, &mut sandbox)?
+        .into_iter()
+        .zip(least)
+        .map(|(size, least)| size.max(least));
     let extensions = choice.apis.iter().map(|api| {
         let size = api.data_size + api.file.and_then(|_| sizes.next()).unwrap_or(0);
         Extension::new(api.name, &api.kept_by).with_size(size)

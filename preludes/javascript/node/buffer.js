@@ -9,8 +9,8 @@ import { provideModules } from "./built_ins.js";
 export const { Buffer } = library;
 
 const { from, byteLength, isEncoding } = Buffer;
-/** @type {Record<string, Function>} */
-const { toString, write } = Buffer.prototype;
+/** @type {Function[]} */
+const [slowText, slowWrite] = [Buffer.prototype.toString, Buffer.prototype.write];
 
 /** @param {any} encoding */
 const nameOf = (encoding) => (encoding ? `${encoding}`.toLowerCase().replace("utf-8", "utf8") : "utf8");
@@ -46,18 +46,18 @@ const methods = {
       case "base64url": return bytes.toBase64({ alphabet: "base64url", omitPadding: true });
       default:
         if (!isEncoding(encoding)) throw codedError("ERR_UNKNOWN_ENCODING", `Unknown encoding: ${encoding}`, TypeError);
-        return toString.call(this, encoding, start, end);
+        return slowText.call(this, encoding, start, end);
     }
   },
 
   /** @param {string} text @param {unknown[]} rest */
   write(text, ...rest) {
-    return write.call(this, text, ...rest.map((each) => (typeof each === "string" ? readable(each) : each)));
+    return slowWrite.call(this, text, ...rest.map((each) => (typeof each === "string" ? readable(each) : each)));
   },
 };
 for (const name of ["ascii", "base64", "base64url", "hex", "latin1", "ucs2", "utf8"]) {
   methods[`${name}Slice`] = function (/** @type {number} */ start, /** @type {number} */ end) {
-    return this.toString(name, start, end);
+    return /** @type {any} */ (this).toString(name, start, end);
   };
   methods[`${name}Write`] = function (/** @type {string} */ text, offset = 0, length = Infinity) {
     return this.write(text, offset, Math.min(length, this.length - offset), name);

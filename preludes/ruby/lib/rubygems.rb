@@ -13,7 +13,10 @@ module Gem
 
     #: () -> Hash[String, Specification]
     def loaded_specs
-      @chosen ||= Ruvy.records("gems").reverse.filter_map do |kind, gem, directories|
+      # RubyGems has already set @loaded_specs.
+      return @chosen if @chosen
+
+      @chosen = Ruvy.records("gems").reverse.filter_map do |kind, gem, directories|
         [gem.split.first, specification(*gem.split, *directories.split("\n"))] if kind == "gem"
       end.to_h
     end
@@ -76,7 +79,8 @@ module Gem
               else
                 MissingSpecError.new(name, requirements)
               end
-      problem = other ? "(#{requirements.join(", ")}): this module has #{other.version}" : "in this module; add it to the Gemfile"
+      problem = "in this module; add it to the Gemfile"
+      problem = "(#{requirements.join(", ")}): this module has #{other.version}" if other
       error.define_singleton_method(:message) { "Could not find '#{name}' #{problem}" }
       raise error
     end

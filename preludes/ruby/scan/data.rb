@@ -20,24 +20,42 @@ module Ruvy
     def of(node)
       own = paths(node).select { |path| path.start_with?(OWN) }
       return ["data", own] unless own.empty?
-      return unless node.type == :call_node && READS.include?(node.name) && READERS.include?(node.receiver&.slice)
 
-      first = node.arguments&.arguments&.first
+      first = first_argument(node) if reads?(node)
       ["read", [@values.expand(first.unescaped)]] if first&.type == :string_node && !first.unescaped.include?("\0")
     end
 
     private
 
+    #: (Prism::Node) -> bool
+    def reads?(node) = node.type == :call_node && READS.include?(node.name) && READERS.include?(node.receiver&.slice)
+
+    #: (Prism::CallNode) -> Prism::Node?
+    def first_argument(node) = node.arguments&.arguments&.first
+
     #: (Prism::Node) -> Array[String]
     def paths(node)
       return node.type == :interpolated_string_node ? @values.of(node) : [] unless node.type == :call_node
 
-      first = node.arguments&.arguments&.first
-      directory = node.receiver&.slice == "Dir" ? base_of(node) || (first if LISTS.include?(node.name)) : node.receiver
-      return within(directory, [Values::WITHIN_NAME]) if directory && LISTS.include?(node.name)
-      return within(directory, @values.patterns(first)) if directory && first && (node.name == :glob || base_of(node))
+      listed(node) || (MAKES_PATH.include?(node.name) ? @values.of(node) : [])
+    end
 
-      MAKES_PATH.include?(node.name) ? @values.of(node) : []
+    # What a call finds in a directory, if it lists one or matches a pattern below one.
+    #: (Prism::CallNode) -> Array[String]?
+    def listed(node)
+      directory = directory_of(node)
+      return unless directory
+      return within(directory, [Values::WITHIN_NAME]) if LISTS.include?(node.name)
+
+      first = first_argument(node)
+      within(directory, @values.patterns(first)) if first && (node.name == :glob || base_of(node))
+    end
+
+    #: (Prism::CallNode) -> Prism::Node?
+    def directory_of(node)
+      return node.receiver unless node.receiver&.slice == "Dir"
+
+      base_of(node) || (first_argument(node) if LISTS.include?(node.name))
     end
 
     #: (Prism::CallNode) -> Prism::Node?

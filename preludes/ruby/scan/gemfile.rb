@@ -26,7 +26,8 @@ module Ruvy
       options = arguments.last.is_a?(Hash) ? arguments.pop.transform_keys(&:to_sym) : {}
       groups = @scope[:groups] + names(options, :group, :groups)
       groups = groups.empty? ? ["default"] : groups - @without
-      return unless groups.any? && here?(names(options, :platform, :platforms)) && holds?(options.fetch(:install_if, true))
+      return unless groups.any? && here?(names(options, :platform, :platforms))
+      return unless holds?(options.fetch(:install_if, true))
 
       requires = options.fetch(:require, true)
       path = options[:path] ? expand(options[:path]) : @scope[:path]
@@ -59,7 +60,9 @@ module Ruvy
     def install_if(*conditions) = conditions.all? { |condition| holds?(condition) } && yield
 
     #: (String | Hash[String, untyped]) { () -> void } -> void
-    def env(test) = (test.is_a?(Hash) ? test.all? { |name, value| ENV[name.to_s]&.match?(value) } : ENV.key?(test.to_s)) && yield
+    def env(test)
+      yield if test.is_a?(Hash) ? test.all? { |name, value| ENV[name.to_s]&.match?(value) } : ENV.key?(test.to_s)
+    end
 
     #: (*untyped) ?{ () -> void } -> void
     def source(*) = block_given? && yield

@@ -38,7 +38,7 @@ module Ruvy
       #: (Array[String], Array[String]) -> void
       def choose(requirements, versions)
         requirement = Gem::Requirement.new(*requirements)
-        fitting = versions.select { |text| Gem::Version.correct?(text) && requirement.satisfied_by?(Gem::Version.new(text)) }
+        fitting = versions.select { Gem::Version.correct?(_1) && requirement.satisfied_by?(Gem::Version.new(_1)) }
         fitting.sort_by { |text| Gem::Version.new(text) }.reverse_each { |text| Ruvy.say(text) }
       end
     end

@@ -2,14 +2,15 @@
 
 require "prism"
 require_relative "data"
+require_relative "leading"
 require_relative "values"
 
 module Ruvy
   # Tells the build what one file loads and defines. Each message is a kind, a text, a line, and
   # whether the code might not run.
   class Source
-    LOAD_PATH = %w[$LOAD_PATH $:].freeze
-    LOAD_PATH_CHANGES = %i[unshift prepend push append << concat insert].freeze
+    include Leading
+
     OPTIONAL = %i[if_node unless_node case_node and_node or_node rescue_modifier_node lambda_node].freeze
     KERNEL = [nil, "Kernel", "::Kernel", "self"].freeze
 
@@ -68,12 +69,21 @@ module Ruvy
     #: (Prism::CallNode, bool, bool) -> void
     def visit_call(node, optional, top_level)
       arguments = node.arguments&.arguments || []
-      kind, texts = meaning(node, arguments)
-      say(kind, texts, node, optional || lazy?(node)) if kind && (top_level || kind != "method")
-      visit_gem(node, arguments, optional) if node.name == :gem && kind
+      kind = report_call(node, arguments, optional, top_level)
       visit(node.receiver, optional, top_level) if node.receiver
       arguments.each { |argument| visit(argument, optional, top_level) } unless %w[require load path].include?(kind)
       visit_block(node, optional, top_level) if node.block
+    end
+
+    # Returns the kind of message that the call stands for.
+    #: (Prism::CallNode, Array[Prism::Node], bool, bool) -> String?
+    def report_call(node, arguments, optional, top_level)
+      kind, texts = meaning(node, arguments)
+      return unless kind
+
+      say(kind, texts, node, optional || lazy?(node)) if top_level || kind != "method"
+      visit_gem(node, arguments, optional) if node.name == :gem
+      kind
     end
 
     # A library's autoload may never happen.
@@ -128,37 +138,6 @@ module Ruvy
 
     #: (Prism::Node?) -> Array[String]
     def relative(node) = @values.of(node).map { |name| File.absolute_path(name, File.dirname(@path)) }
-
-    #: (Prism::Node?) -> bool
-    def load_path?(node) = node&.type == :global_variable_read_node && LOAD_PATH.include?(node.slice)
-
-    # Whether a statement requires a file or changes the load path, and does nothing else.
-    #: (Prism::Node) -> bool
-    def only_loads?(node)
-      return guarded_load_path?(node) if node.type == :unless_node
-      return false unless node.type == :call_node && node.block.nil?
-
-      loads = node.receiver.nil? ? %i[require require_relative gem].include?(node.name) : loads_through?(node)
-      loads && (node.arguments&.arguments || []).all? { |argument| constant?(argument) }
-    end
-
-    #: (Prism::CallNode) -> bool
-    def loads_through?(node)
-      return LOAD_PATH_CHANGES.include?(node.name) if load_path?(node.receiver)
-
-      node.receiver.slice == "Bundler" && %i[require setup].include?(node.name)
-    end
-
-    # `$LOAD_PATH.unshift(x) unless $LOAD_PATH.include?(x)`
-    #: (Prism::UnlessNode) -> bool
-    def guarded_load_path?(node)
-      test = node.predicate
-      test.type == :call_node && load_path?(test.receiver) && test.arguments&.arguments&.all? { constant?(_1) } &&
-        node.else_clause.nil? && node.statements&.body&.all? { |statement| only_loads?(statement) }
-    end
-
-    #: (Prism::Node) -> bool
-    def constant?(node) = @values.of(node).none?(/[\x01-\x03]/)
 
     #: (String, Array[String | Symbol], Prism::Node, bool) -> void
     def say(kind, texts, node, optional)

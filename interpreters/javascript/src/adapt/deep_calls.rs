@@ -131,8 +131,9 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
 
     for (depth, (block, position)) in outer.iter().enumerate() {
         pass_over(body, *block, *position, record.resuming, |out| {
-            // To set every local tells the compiler that no old value is needed.
-            record.clear(out, |_| true);
+            // To set a local tells the compiler that no old value is needed. To set the steady ones
+            // too would double the frame when the host counts fuel.
+            record.clear(out, |local| !steady.contains(local));
             if depth == outer.len() - 1 {
                 record.load(out, |local| steady.contains(local));
                 out.global_get(record.resuming)

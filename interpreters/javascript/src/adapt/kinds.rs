@@ -16,7 +16,7 @@ const HOOKS: &[&str] = &[
     "invoke",
     "fail",
     "resolve",
-    "compiled",
+    "load",
     "rejected",
     "boot",
     "log",

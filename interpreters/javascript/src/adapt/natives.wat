@@ -247,16 +247,17 @@
   (func $text_value (param $context i32) (param $text i32) (result i64)
     (call $string (local.get $context) (local.get $text) (call $strlen (local.get $text))))
 
-  ;; QuickJS's module loader. The preludes' own modules load before there is a hook to tell.
+  ;; QuickJS's module loader. The preludes' own modules load before there is a hook to ask.
   (func $load_module (param $context i32) (param $path i32) (param i32) (result i32)
     (local $module i64) (local $name i64)
-    (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))
-    (if (i64.eq (local.get $module) (i64.const {exception})) (then (return (i32.const 0))))
-    (if (i32.load offset={hook.compiled.offset} (i32.const {at.hooks})) (then
-      (local.set $name (call $text_value (local.get $context) (local.get $path)))
-      (drop (call $call_hook (local.get $context) (i32.const {hook.compiled}) (local.get $name) (local.get $module) (i64.const {undefined})))
-      (call $release (local.get $context) (local.get $name))))
-    (i32.wrap_i64 (local.get $module)))
+    (if (i32.load offset={hook.load.offset} (i32.const {at.hooks}))
+      (then
+        (local.set $name (call $text_value (local.get $context) (local.get $path)))
+        (local.set $module (call $call_hook (local.get $context) (i32.const {hook.load}) (local.get $name) (i64.const {undefined}) (i64.const {undefined})))
+        (call $release (local.get $context) (local.get $name)))
+      (else
+        (local.set $module (call $compile_file (local.get $context) (local.get $path) (i32.const {eval.module + eval.compile_only})))))
+    (select (i32.const 0) (i32.wrap_i64 (local.get $module)) (i64.eq (local.get $module) (i64.const {exception}))))
 
   (func $resolve_module (param $context i32) (param $importer i32) (param $specifier i32) (param i32) (result i32)
     (local $from i64) (local $name i64) (local $path i64) (local $text i32)

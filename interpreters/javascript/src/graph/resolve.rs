@@ -41,8 +41,7 @@ pub struct Resolvers {
 
 impl Resolvers {
     pub fn new() -> Self {
-        let first =
-            Resolver::default();
+        let first = Resolver::default();
         Self { first, all: HashMap::new(), needs_node: HashMap::new(), types: HashMap::new() }
     }
 
@@ -52,10 +51,17 @@ impl Resolvers {
             Some("mjs" | "mts") => true,
             Some("cjs" | "cts") => false,
             _ => *self.types.entry(file.with_file_name("")).or_insert_with(|| {
-                let above = file.ancestors().skip(1).take_while(|directory| !directory.ends_with("node_modules"));
-                let text = above.filter_map(|directory| read_source(&directory.join("package.json")).ok()).next().unwrap_or_default();
+                let above = file
+                    .ancestors()
+                    .skip(1)
+                    .take_while(|directory| !directory.ends_with("node_modules"));
+                let text = above
+                    .filter_map(|directory| read_source(&directory.join("package.json")).ok())
+                    .next()
+                    .unwrap_or_default();
                 let text = String::from_utf8_lossy(&text);
-                serde_json::from_str::<serde_json::Value>(text.trim_start_matches('\u{feff}')).is_ok_and(|package| package["type"] == "module")
+                serde_json::from_str::<serde_json::Value>(text.trim_start_matches('\u{feff}'))
+                    .is_ok_and(|package| package["type"] == "module")
             }),
         }
     }

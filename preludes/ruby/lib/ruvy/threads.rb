@@ -5,6 +5,7 @@
 
 require "monitor"
 require_relative "threads/scheduler"
+require_relative "threads/interrupts"
 require_relative "threads/task"
 require_relative "threads/errors"
 require_relative "threads/thread"

@@ -30,4 +30,5 @@ for (const [name, way] of Object.entries(ways)) {
     console.log(name, error.name);
   }
 }
-console.log(depth >= 700, mapped >= 160);
+const levels = "[".repeat(2000) + "]".repeat(2000);
+console.log(depth >= 2000, mapped >= 160, JSON.stringify(JSON.parse(levels)) === levels);

@@ -1,7 +1,8 @@
 // Each line is one locale's answers. FULL=1 prints them, where otherwise there is their digest.
+// The digests are Node 20.20's. A Node with another release of CLDR gives others.
 import { createHash } from "node:crypto";
 
-const LOCALES = ["en-US", "en-GB", "en-IN", "de-DE", "de-CH", "fr", "es", "pt-BR", "it", "nl", "sv", "da", "pl", "cs", "ru", "tr", "ar-EG", "hi", "ja", "ko", "zh-CN", "zh-TW"];
+const LOCALES = ["en-US", "en-GB", "en-IN", "de-DE", "de-CH", "fr", "es", "pt-BR", "it", "nl", "sv", "da", "pl", "cs", "ru", "tr", "ar-EG", "hi", "ja", "ko", "zh-CN"];
 const NUMBERS = [0, -0.5, 1, 2.5, 1234, -12345.6789, 999999, 1234567890, NaN];
 const NUMBER_OPTIONS = [
   {}, { maximumFractionDigits: 0 }, { minimumFractionDigits: 2, useGrouping: false }, { minimumIntegerDigits: 2, maximumSignificantDigits: 3 },

@@ -1,6 +1,7 @@
 # frozen_string_literal: true
 
 module Ruvy
+  # What a thread keeps: its locals, its settings and its group.
   module Threads
     #: (untyped) -> Symbol
     def self.key(name)

@@ -1,6 +1,7 @@
 # frozen_string_literal: true
 
 module Ruvy
+  # Queues that let other threads run while one waits.
   module Threads
     # Waits on a queue, and counts as one of its waiters meanwhile.
     #: (Queue, untyped) { () -> boolish } -> bool

@@ -4,8 +4,7 @@ module Ruvy
   module Threads
     # What the scheduler knows of one Thread.
     class Task
-      # Carries a kill out of a Fiber within the thread, which `throw` cannot leave.
-      class Killed < Exception; end # rubocop:disable Lint/InheritException
+      include Interrupts
 
       NATIVE = %i[keys [] thread_variables thread_variable_get name priority abort_on_exception report_on_exception]
                .to_h { |name| [name, Thread.instance_method(name)] }.freeze
@@ -80,38 +79,8 @@ module Ruvy
       def locals
         is_current = equal?(Scheduler.current)
         fiber = is_current ? Fiber.current : @fiber
-        fiber.instance_variable_get(:@__locals) || fiber.instance_variable_set(:@__locals,
-                                                                               is_current && !@root ? native(:keys,
-                                                                                                             :[]) : {})
-      end
-
-      #: (Exception, ?force: bool, ?cause: Exception?) -> void
-      def interrupt(error, force: false, cause: error.cause)
-        (@causes ||= {}.compare_by_identity)[error] = cause
-        @forced = error if force
-        pending.push(error)
-      end
-
-      #: () -> void
-      def kill
-        interrupt(Killed.new) if alive? && !dying? && pending.none?(Killed)
-      end
-
-      #: (?blocking: bool) -> void
-      def take_interrupts(blocking: false)
-        Timeout.check if defined?(Timeout.remaining)
-        error = next_interrupt(blocking)
-        return unless error
-
-        pending.delete_at(pending.index { |other| other.equal?(error) })
-        cause = @causes.delete(error)
-        error.is_a?(Killed) ? die : raise(error, cause: (cause unless cause.equal?(error)))
-      end
-
-      #: () -> bot
-      def die
-        @dying = true
-        Fiber.current.equal?(@root) ? throw(self) : raise(Killed)
+        fiber.instance_variable_get(:@__locals) ||
+          fiber.instance_variable_set(:@__locals, is_current && !@root ? native(:keys, :[]) : {})
       end
 
       private
@@ -132,28 +101,7 @@ module Ruvy
       end
 
       #: (Symbol, Symbol) -> Hash[Symbol, untyped]
-      def native(keys, reader)
-        NATIVE[keys].bind_call(thread).to_h do |key|
-          [key, NATIVE[reader].bind_call(thread, key)]
-        end
-      end
-
-      #: (bool) -> Exception?
-      def next_interrupt(blocking)
-        return if pending.empty?
-
-        pending.find do |error|
-          error.equal?(@forced) || [:immediate, (:on_blocking if blocking)].include?(timing_of(error))
-        end
-      end
-
-      # A kill is held back only by a mask for Object or Integer.
-      #: (Exception) -> Symbol
-      def timing_of(error)
-        kinds = (error.is_a?(Killed) ? Integer : error.class).ancestors
-        masks.reverse_each { |mask| kinds.each { |kind| return mask[kind] if mask.key?(kind) } }
-        :immediate
-      end
+      def native(keys, reader) = NATIVE[keys].bind_call(thread).to_h { [_1, NATIVE[reader].bind_call(thread, _1)] }
 
       #: (Array[untyped], Proc) -> void
       def run(arguments, block)

@@ -1,15 +1,24 @@
 # frozen_string_literal: true
 
 module Ruvy
+  # The methods of Thread itself.
   module Threads
     # Converts an argument as the engine's own methods do.
     #: (untyped) -> Float?
     def self.seconds(value)
       return if value.nil?
-      raise TypeError, "can't convert #{value.class} into time interval" unless value.respond_to?(:divmod) && !value.is_a?(String)
+
+      is_interval = value.respond_to?(:divmod) && !value.is_a?(String)
+      raise TypeError, "can't convert #{value.class} into time interval" unless is_interval
 
       whole, part = value.divmod(1) unless value.is_a?(Numeric)
       (whole ? whole + part : value).to_f.then { |seconds| seconds unless seconds == Float::INFINITY }
+    end
+
+    #: (Integer | Range[Integer], Integer?) -> void
+    def self.check_frames(start, length)
+      raise ArgumentError, "negative level (#{start})" if start.is_a?(Integer) && start.negative?
+      raise ArgumentError, "negative size (#{length})" if length&.negative?
     end
 
     # Thread#initialize.
@@ -90,7 +99,7 @@ module Ruvy
         task = Task.of(self)
         Kernel.raise ThreadError, "Target thread must not be current thread" if task.equal?(Scheduler.current)
         Kernel.raise ThreadError, "Target thread must not be main thread" if task.equal?(Scheduler.main)
-        Kernel.raise TypeError, "timeout must be non-negative Float or Integer" unless limit.nil? || limit.is_a?(Numeric)
+        Kernel.raise TypeError, "timeout must be non-negative Float or Integer" unless limit in nil | Numeric
         Scheduler.pass if limit && task.alive?
         return unless Scheduler.wait(Threads.seconds(limit)) { !task.alive? }
 
@@ -163,9 +172,7 @@ module Ruvy
         task = Task.of(self)
         return unless task.alive?
 
-        Kernel.raise ArgumentError, "negative level (#{start})" if start.is_a?(Integer) && start.negative?
-        Kernel.raise ArgumentError, "negative size (#{length})" if length&.negative?
-
+        Threads.check_frames(start, length)
         all = task.equal?(Scheduler.current) ? Kernel.caller_locations(0) : task.fiber.backtrace_locations || []
         all = all.reject { |frame| frame.path&.include?("/ruvy/threads/") }
         start.is_a?(Range) ? all[start] : all[start, length || all.size]
@@ -175,8 +182,8 @@ module Ruvy
       def to_s
         task = Task.of(self)
         state = task.waiting? && !task.deadline ? "sleep_forever" : status || "dead"
-        parts = ["#{Kernel.instance_method(:to_s).bind_call(self).chop}#{"@#{name}" if name}", task.location&.first(2)&.join(":")]
-        "#{[*parts, state].compact.join(" ")}>"
+        start = "#{Kernel.instance_method(:to_s).bind_call(self).chop}#{"@#{name}" if name}"
+        "#{[start, task.location&.first(2)&.join(":"), state].compact.join(" ")}>"
       end
       alias inspect to_s
     end

@@ -1,0 +1,2 @@
+const units: { name: string } = { name: "cm²" };
+export = units;
