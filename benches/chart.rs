@@ -16,7 +16,7 @@ const CONTENDERS: [(&str, &str, &str); 4] = [
     ("native", "ruby, as a process", "#5b8db8"),
     ("stock", "ruby.wasm", "#8a8f98"),
 ];
-const LEFT: f64 = 80.0;
+const LEFT: f64 = 120.0;
 const TOP: usize = 62;
 const BAR: usize = 13;
 const ROW: usize = CONTENDERS.len() * BAR + 12;
@@ -32,12 +32,12 @@ pub fn draw(all: &[Row]) {
     let programs: Vec<_> = all.iter().filter(is_shown).collect();
     let bottom = TOP + ROW * programs.len();
     let mut svg = vec![
-        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 {}" font-family="sans-serif" font-size="12">"#, bottom + 26),
+        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 740 {}" font-family="sans-serif" font-size="12">"#, bottom + 26),
         r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
         r#"<text x="12" y="22" font-size="15" font-weight="bold">Time to instantiate and run a Ruby program (log scale)</text>"#.into(),
     ];
     for (index, (_, name, colour)) in CONTENDERS.iter().enumerate() {
-        let left = 80 + 150 * index;
+        let left = 120 + 150 * index;
         svg.push(format!(r#"<rect x="{left}" y="34" width="12" height="12" fill="{colour}"/><text x="{}" y="44">{name}</text>"#, left + 17));
     }
     for (seconds, label) in

@@ -42,6 +42,11 @@ const RUBY: &[Program] = &[
         )
     },
     on_a_gem!("activemodel", "--trust=concurrent-ruby", "--trust=tzinfo"),
+    Program {
+        name: "activemodel-eager",
+        build: &["activemodel/eager.rb", "--trust=concurrent-ruby", "--trust=tzinfo"],
+        ..on_a_gem!("activemodel")
+    },
     on_a_gem!("i18n"),
     on_a_gem!("jwt"),
     on_a_gem!("kramdown"),
@@ -96,7 +101,8 @@ fn compare(
             compiled
         });
         // ActiveModel starts a thread as it loads, which stock cannot.
-        let stock = (native == "ruby" && program.name != "activemodel").then(|| &*arena.stock);
+        let stock =
+            (native == "ruby" && !program.name.starts_with("activemodel")).then(|| &*arena.stock);
         let expected = arena.run_natively(native, program);
         let mut modules = Vec::new();
         for (name, compiled) in [

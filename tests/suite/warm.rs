@@ -93,9 +93,12 @@ fn warmed_programs_on_real_gems_start_within_their_budget() {
 #[test]
 fn a_warmed_program_with_threads_in_its_gems_starts_within_its_budget() {
     let workspace = Workspace::copy_of("benches/programs/activemodel");
-    let flags = ["app.rb", "--warmup=sample.txt", "--trust=concurrent-ruby", "--trust=tzinfo"];
-    let (output, fuel) = measure(&workspace, &flags, &workspace.read("input.txt"));
-    assert!(output == "Email is invalid\n" && fuel <= 12_000_000, "{output} {fuel}");
+    // Without eager.rb's set-up, each run parses I18n's locale files into the program's own state.
+    for (entry, budget) in [("eager.rb", 12_000_000), ("app.rb", 27_000_000)] {
+        let flags = [entry, "--warmup=sample.txt", "--trust=concurrent-ruby", "--trust=tzinfo"];
+        let (output, fuel) = measure(&workspace, &flags, &workspace.read("input.txt"));
+        assert!(output == "Email is invalid\n" && fuel <= budget, "{entry}: {output} {fuel}");
+    }
 }
 
 #[test]

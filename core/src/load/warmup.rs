@@ -121,7 +121,8 @@ fn rehearse(mut sandbox: Sandbox, saved: &Saved, calls: &[Call]) -> Result<(Rehe
         rehearsed.outputs.push(output);
         let history = sandbox.history();
         rehearsed.written.extend(history.written.drain());
-        for path in outermost(&history.loads[saved.history.loads.len()..]) {
+        let loads = history.loads.split_off(saved.history.loads.len());
+        for path in outermost(&loads, |path| sandbox.owner(path)) {
             if !rehearsed.files.contains(path) {
                 rehearsed.files.push(path.clone());
             }
@@ -138,7 +139,7 @@ fn begin(sandbox: &mut Sandbox, call: &Call) {
 }
 
 /// The files that were loaded from beginning to end, and not by another such file.
-fn outermost(loads: &[Load]) -> Vec<&String> {
+fn outermost(loads: &[Load], owner: impl Fn(&str) -> Owner) -> Vec<&String> {
     let (mut found, mut rest) = (Vec::new(), loads);
     while let [first, later @ ..] = rest {
         rest = later;
@@ -151,9 +152,11 @@ fn outermost(loads: &[Load]) -> Vec<&String> {
                     rest = &later[end + 1..];
                 }
             }
-            // This one is half loaded in the snapshot, and what came before builds on its other half.
-            Load::End(path) if path.starts_with('/') => found.clear(),
-            Load::End(extension) => found.push(extension),
+            Load::End(extension) if !extension.starts_with('/') => found.push(extension),
+            // A file of the project that is half run is as the entry is.
+            Load::End(path) if owner(path) == Owner::Project => {}
+            // A library is half loaded in the snapshot, and what came before builds on its other half.
+            Load::End(_) => found.clear(),
         }
     }
     found

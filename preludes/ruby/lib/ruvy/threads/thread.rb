@@ -103,7 +103,7 @@ module Ruvy
         Scheduler.pass if limit && task.alive?
         return unless Scheduler.wait(Threads.seconds(limit)) { !task.alive? }
 
-        task.error ? Kernel.raise(task.error) : self
+        task.error ? Kernel.raise(task.error, cause: task.error.cause) : self
       end
 
       #: () -> untyped
