@@ -8,7 +8,7 @@
 //! | `= COMMAND` | A native command that must give the same stdout and status |
 //! | `\| text`, `! text`, `? N` | Its stdout, its stderr, and its status unless that is 0 |
 //!
-//! Each case also runs as a component, and each Ruby case without pruning, to the same transcript.
+//! Each case also runs as a component, which for Ruby is not pruned, to the same transcript.
 //! `RUVY_BLESS=1` rewrites the transcripts.
 
 mod support;
@@ -38,36 +38,37 @@ fn main() {
                 parent.trim_start_matches("tests/cases/"),
                 directory.file_name().unwrap().display()
             );
-            let mut variants = vec![("", None)];
+            let mut variants = vec![("", &[][..])];
             if transcript.contains("$ run")
                 && !PLAIN_ONLY.iter().any(|flag| transcript.contains(flag))
             {
-                variants.push(("+component", Some("--component")));
-                variants.extend(
-                    transcript.contains(".rb").then_some(("+unpruned", Some("--no-prune"))),
-                );
+                variants.push(match transcript.contains(".rb") {
+                    true => ("+component+unpruned", &["--component", "--no-prune"]),
+                    false => ("+component", &["--component"]),
+                });
             }
-            for (suffix, flag) in variants {
+            for (suffix, flags) in variants {
                 let directory = directory.clone();
-                trials.push(Trial::test(format!("{name}{suffix}"), move || check(directory, flag)));
+                trials
+                    .push(Trial::test(format!("{name}{suffix}"), move || check(directory, flags)));
             }
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
-fn check(directory: PathBuf, flag: Option<&str>) -> Result<(), Failed> {
+fn check(directory: PathBuf, flags: &[&str]) -> Result<(), Failed> {
     let path = directory.join(TRANSCRIPT);
     let mut expected = fs::read_to_string(&path)?;
     let workspace = Workspace::copy_of(&directory);
     if expected.contains("# Needs zod") {
         workspace.add_package("zod");
     }
-    let actual = replay(&workspace, &expected, flag)?;
-    if flag.is_none() && env::var_os("RUVY_BLESS").is_some() {
+    let actual = replay(&workspace, &expected, flags)?;
+    if flags.is_empty() && env::var_os("RUVY_BLESS").is_some() {
         return Ok(fs::write(path, actual)?);
     }
-    if flag == Some("--component") {
+    if flags.contains(&"--component") {
         // WASI 0.2 has one failure status.
         expected = expected
             .lines()
@@ -88,7 +89,7 @@ fn check(directory: PathBuf, flag: Option<&str>) -> Result<(), Failed> {
 }
 
 /// Runs the transcript's commands, and returns the transcript of what happened.
-fn replay(workspace: &Workspace, transcript: &str, flag: Option<&str>) -> Result<String, Failed> {
+fn replay(workspace: &Workspace, transcript: &str, flags: &[&str]) -> Result<String, Failed> {
     let mut actual = String::new();
     let mut lines = transcript.lines().filter(|line| !line.starts_with(['|', '!', '?'])).peekable();
     while let Some(line) = lines.next() {
@@ -102,8 +103,8 @@ fn replay(workspace: &Workspace, transcript: &str, flag: Option<&str>) -> Result
                 None => input += &format!("{}\n", line.get(2..).unwrap_or("")),
             }
         }
-        let outcome = execute(workspace, command, input.as_bytes(), flag);
-        if let (Some(native), None) = (native, flag) {
+        let outcome = execute(workspace, command, input.as_bytes(), flags);
+        if let (Some(native), []) = (native, flags) {
             let words: Vec<_> = native.split(' ').collect();
             let reference = finish(&mut workspace.command(words[0], &words[1..]), input.as_bytes());
             if (reference.status, &reference.stdout) != (outcome.status, &outcome.stdout) {
@@ -122,10 +123,10 @@ fn replay(workspace: &Workspace, transcript: &str, flag: Option<&str>) -> Result
     Ok(actual)
 }
 
-fn execute(workspace: &Workspace, command: &str, input: &[u8], flag: Option<&str>) -> Outcome {
+fn execute(workspace: &Workspace, command: &str, input: &[u8], flags: &[&str]) -> Outcome {
     let mut words: Vec<_> = command.split(' ').collect();
     match words[0] {
-        "build" => words.extend(flag),
+        "build" => words.extend(flags),
         _ if command.contains("--compiler") => words.insert(1, "index.wasm"),
         _ => _ = words.splice(1..1, ["index.wasm", "--compiler=winch"]),
     }

@@ -35,6 +35,8 @@ const UNSETTLED = 13;
 let entry;
 /** @type {string[]} */
 let exportNames;
+/** @type {Record<string, unknown> | undefined} Set once the entry has ended. */
+let entryExports;
 
 bind(Hook.boot, () => {
   /** @type {Plan} */
@@ -109,9 +111,10 @@ bind(Hook.finish, (/** @type {Promise<unknown>} */ topLevel) => finish(topLevel,
 
 bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position, /** @type {number} */ isRehearsal) => {
   phase.running = !isRehearsal;
-  settle(topLevel, "the entry");
+  if (!entryExports) settle(topLevel, "the entry");
+  entryExports ??= namespace(entry);
   const name = exportNames[position];
-  const exported = namespace(entry)[name];
+  const exported = entryExports[name];
   if (typeof exported !== "function") throw new TypeError(`the export ${name} is not a function`);
   finish(exported(), name, false);
 });

@@ -155,13 +155,14 @@ export function hasWork() {
 
 /** Returns whether there were any. */
 export function runTicks() {
+  if (ticks.length === 0) return false;
   let done = 0;
   try {
     while (done < ticks.length) ticks[done++]();
   } finally {
     ticks.splice(0, done);
   }
-  return done > 0;
+  return true;
 }
 
 /** Returns whether there was one to run. A rejection that nothing handles comes before it. */

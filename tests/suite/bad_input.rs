@@ -173,6 +173,7 @@ fn a_wrong_call_exits_2_and_names_the_flag() {
     for (arguments, flag) in [
         ("app.js -I .", "-I"),
         ("app.js --gemfile Gemfile", "--gemfile"),
+        ("app.js --locale nowhere", "--locale"),
         ("app.rb --locale de", "--locale"),
         ("app.rb --time-zones", "--time-zones"),
         ("app.js --unicode-only", "--unicode-only"),

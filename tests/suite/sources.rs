@@ -29,6 +29,8 @@ fn javascript_files_as_editors_save_them() {
     let workspace =
         Workspace::with(&[("APP.JS", entry), ("data.json", "\u{feff}{\"name\": \"é\"}\r\n")]);
     assert_eq!(workspace.output_of(&["APP.JS"]), "\"a\\nb\" é\n");
+    workspace.write("APP.TS", "\u{feff}const n: number = 1;\r\nconsole.log(n);\r\n");
+    assert_eq!(workspace.output_of(&["APP.TS"]), "1\n");
 }
 
 #[test]

@@ -41,9 +41,9 @@ fn name_programs_plainly(files: &mut Files) -> Result<()> {
         .find(|(path, _)| path.ends_with("/optparse.rb") && !path.contains("/rubygems/"));
     let source = &mut found.context("the engine has no optparse.rb")?.1;
     let (before, after) = str::from_utf8(source)?
-        .split_once("File.basename($0)")
+        .split_once("@program_name || strip_ext(File.basename($0))")
         .context("optparse.rb does not name the program as expected")?;
-    *source = format!("{before}File.basename($0, '.rb'){after}").into();
+    *source = format!("{before}@program_name || File.basename($0, '.rb'){after}").into();
     Ok(())
 }
 

@@ -9,6 +9,7 @@ use ruvy_core::kit::{Context, Owner, Source, Widen, guest_path, read_source, wal
 
 use super::model::{Format, Graph, Missing, Node};
 use super::resolve::{Resolvers, Target};
+use crate::source::extension::extension_of;
 use crate::source::syntax::{self, Import, Syntax, Way};
 use crate::source::typescript::{self, is_typescript};
 
@@ -163,7 +164,7 @@ impl Search<'_> {
                 bail!("{shown}:{line}: this is not UTF-8; save the file as UTF-8")
             }
         };
-        let extension = source.host.extension().unwrap_or_default();
+        let extension = extension_of(&source.host);
         let found = if extension == "json" {
             serde_json::from_str::<serde::de::IgnoredAny>(&text)
                 .map_err(|error| anyhow!("it is not JSON: {error}"))?;
@@ -216,7 +217,7 @@ fn candidates(importer: &Path, import: &Import) -> Result<Vec<Import>> {
 }
 
 fn is_loadable(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| LOADABLE.iter().any(|each| extension == *each))
+    LOADABLE.contains(&&*extension_of(file))
 }
 
 /// A file is a package's if it lies below `node_modules/NAME` or `node_modules/@SCOPE/NAME`.

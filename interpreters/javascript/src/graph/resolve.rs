@@ -9,6 +9,7 @@ use percent_encoding::percent_decode_str;
 use ruvy_core::kit::read_source;
 
 use crate::library::apis;
+use crate::source::extension::extension_of;
 use crate::source::syntax::{self, Way};
 use crate::source::typescript::is_typescript;
 
@@ -47,9 +48,9 @@ impl Resolvers {
 
     /// Whether a file's name, or its package's `type`, makes it an ES module.
     pub fn is_module(&mut self, file: &Path) -> bool {
-        match file.extension().and_then(|extension| extension.to_str()) {
-            Some("mjs" | "mts") => true,
-            Some("cjs" | "cts") => false,
+        match &*extension_of(file) {
+            "mjs" | "mts" => true,
+            "cjs" | "cts" => false,
             _ => *self.types.entry(file.with_file_name("")).or_insert_with(|| {
                 let above = file
                     .ancestors()
@@ -117,7 +118,7 @@ impl Resolvers {
         let path = if path.starts_with('#') { path.into() } else { path.replace('#', "\0#") };
         let not_found = if is_require { "MODULE_NOT_FOUND" } else { "ERR_MODULE_NOT_FOUND" };
         let (code, reason) = match resolver.resolve_file(importer, &path) {
-            Ok(found) if found.path().extension().is_some_and(|extension| extension == "node") => (
+            Ok(found) if extension_of(found.path()) == "node" => (
                 "ERR_DLOPEN_FAILED",
                 "it is a native add-on, which cannot be loaded into WebAssembly".into(),
             ),

@@ -1,6 +1,7 @@
 //! Reads one file of JavaScript or TypeScript.
 
 mod commonjs;
+pub mod extension;
 mod parse;
 pub mod syntax;
 pub mod typescript;

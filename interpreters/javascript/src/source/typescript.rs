@@ -12,6 +12,7 @@ use oxc_semantic::SemanticBuilder;
 use oxc_span::{SourceType, Span};
 use oxc_transformer::{TransformOptions, Transformer};
 
+use super::extension::extension_of;
 use super::parse::with_room_for;
 
 /// A line break after one of these would change the meaning.
@@ -22,15 +23,15 @@ const KEEP_TOGETHER: [&str; 7] =
 type Token = (usize, u32, u32);
 
 pub fn is_typescript(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| ["ts", "mts", "cts"].iter().any(|each| extension == *each))
+    ["ts", "mts", "cts"].contains(&&*extension_of(path))
 }
 
 /// An error begins with its line and column.
 pub fn strip(source: &str, path: &Path) -> Result<String> {
     with_room_for(source, || {
         let allocator = Allocator::default();
-        let kind = SourceType::from_path(path).unwrap_or(SourceType::ts());
+        let kind = SourceType::from_path(path.with_extension(extension_of(path)))
+            .unwrap_or(SourceType::ts());
         let parsed = Parser::new(&allocator, source, kind).parse();
         let mut program = parsed.program;
         let scoping =

@@ -37,6 +37,8 @@ module Ruvy
 
       #: (Symbol | String, *untyped) ?{ (Symbol) -> untyped } -> untyped
       def fetch(name, *default, &block)
+        given = 1 + default.size
+        Kernel.raise ArgumentError, "wrong number of arguments (given #{given}, expected 1..2)" if given > 2
         return Task.of(self).locals.fetch(Threads.key(name), *default, &block) if key?(name) || block || !default.empty?
 
         Kernel.raise KeyError.new("key not found: #{name.inspect}", receiver: self, key: name)
