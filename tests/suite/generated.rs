@@ -158,12 +158,14 @@ fn check(grammar: &Grammar, seed: u64) {
 
     let mut seen_fresh = Vec::new();
     for round in 0..8 {
-        let chosen = NAMES.iter().filter_map(|name| {
-            (round > 1 && rng.u8(..3) == 0)
-                .then(|| (name.to_string(), pick(rng, &["1", "", "/x"]).to_owned()))
-        });
+        let mut env = Vec::new();
+        for name in NAMES {
+            if round > 1 && rng.u8(..3) == 0 {
+                env.push((name.to_string(), pick(rng, &["1", "", "/x"]).to_owned()));
+            }
+        }
         let setting = Setting {
-            env: chosen.collect(),
+            env,
             args: vec![format!("word{round}"); round % 3],
             stdin: format!("line {round}\nmore\n").into(),
             directory: ["one", "two"].get(round % 3).map(|name| workspace.path(name)),

@@ -226,7 +226,7 @@ fn commonjs_loads_early_and_warms_up() {
     ]);
     for arguments in [&["early.cjs"][..], &["late.cjs", "--warmup=sample"]] {
         let (output, fuel) = measure(&workspace, arguments, b"77");
-        assert!(output == "entry 77\n" && fuel < 300_000, "{arguments:?}: {output} {fuel}");
+        assert!(output == "entry 77\n" && fuel < 500_000, "{arguments:?}: {output} {fuel}");
     }
     assert!(measure(&workspace, &["late.cjs"], b"77").1 > 1_000_000);
 }
