@@ -80,9 +80,10 @@ impl Arena {
         if program.build.contains(&"--preload") {
             arguments.insert(0, "-r./shout/prelude/shouter.rb");
         }
-        finish(&mut self.workspace.command(command, &arguments), program.input.as_bytes())
-            .succeeded()
-            .text()
+        let mut command = self.workspace.command(command, &arguments);
+        // Node would parse these at every start, which takes longer than the programs do.
+        command.env_remove("NODE_EXTRA_CA_CERTS");
+        finish(&mut command, program.input.as_bytes()).succeeded().text()
     }
 
     /// What a contender is given. Only stock needs files, and a script that loads them.
