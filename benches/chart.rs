@@ -37,7 +37,7 @@ pub fn draw(all: &[Row]) {
         r#"<text x="12" y="22" font-size="15" font-weight="bold">Time to instantiate and run a Ruby program (log scale)</text>"#.into(),
     ];
     for (index, (_, name, colour)) in CONTENDERS.iter().enumerate() {
-        let left = 120 + 150 * index;
+        let left = LEFT as usize + 150 * index;
         svg.push(format!(r#"<rect x="{left}" y="34" width="12" height="12" fill="{colour}"/><text x="{}" y="44">{name}</text>"#, left + 17));
     }
     for (seconds, label) in

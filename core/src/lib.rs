@@ -34,7 +34,7 @@ pub mod kit {
     pub use crate::base::effect::EffectKind;
     pub use crate::base::state::State;
     pub use crate::base::wasi;
-    pub use crate::code::body::{callee, constant};
+    pub use crate::code::body::{assigned, callee, constant};
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
     pub use crate::code::module::Module;

@@ -9,8 +9,7 @@ use crate::support::Workspace;
 /// Builds, and returns what each API costs.
 fn apis(workspace: &Workspace, arguments: &[&str]) -> BTreeMap<String, u64> {
     workspace.build(arguments);
-    let json = workspace.ruvy(&["inspect", "index.wasm", "--json"]).succeeded().stdout;
-    let found: Value = serde_json::from_slice(&json).unwrap();
+    let found = workspace.inspection();
     let sized = |each: &Value| Some((each["name"].as_str()?.into(), each["size"].as_u64()?));
     found["extensions"].as_array().unwrap().iter().filter_map(sized).collect()
 }

@@ -1,6 +1,6 @@
 //! Variables that are read at build time, `--env` and `--trust`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::Workspace;
 
@@ -65,9 +65,7 @@ fn another_environment_gets_the_right_answer_from_an_earlier_snapshot() {
             assert_eq!(outcome.stderr.contains("assumed that MODE is \"built\""), mode != "built");
             assert_eq!(outcome.stderr.contains("assumed that LEVEL is not set"), level != "unset");
         }
-        let found: Value =
-            serde_json::from_slice(&workspace.ruvy(&["inspect", "index.wasm", "--json"]).stdout)
-                .unwrap();
+        let found = workspace.inspection();
         let pairs = found["assumptions"]
             .as_array()
             .unwrap()

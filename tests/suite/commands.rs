@@ -4,11 +4,6 @@ use serde_json::{Value, json};
 
 use crate::support::{Workspace, finish};
 
-fn inspection(workspace: &Workspace) -> Value {
-    serde_json::from_slice(&workspace.ruvy(&["inspect", "index.wasm", "--json"]).succeeded().stdout)
-        .unwrap()
-}
-
 #[test]
 fn the_version_names_the_engines_that_run() {
     let workspace = Workspace::with(&[("app.rb", "print RUBY_VERSION")]);
@@ -63,7 +58,7 @@ fn inspect_says_what_a_module_holds_and_why() {
     let workspace =
         Workspace::with(&[("app.rb", "def pack = require('zlib')"), ("notes.txt", "12345")]);
     workspace.build(&["app.rb", "--include=notes.txt", "--export=pack"]);
-    let found = inspection(&workspace);
+    let found = workspace.inspection();
     let list = |name: &str| found[name].as_array().unwrap();
     assert_eq!((&found["language"], &found["engine"]), (&json!("ruby"), &json!("CRuby 4.0.0")));
     assert!(list("exports").contains(&json!("pack")));
@@ -90,7 +85,7 @@ fn inspect_says_what_a_module_holds_and_why() {
 fn inspect_reads_a_component() {
     let workspace = Workspace::with(&[("app.js", "")]);
     workspace.build(&["app.js", "--component"]);
-    let found = inspection(&workspace);
+    let found = workspace.inspection();
     assert_eq!((&found["language"], &found["component"]), (&json!("javascript"), &json!(true)));
     assert!(found["exports"][0].as_str().unwrap().starts_with("wasi:cli/run@0.2"));
 }
@@ -108,7 +103,7 @@ fn format_1_is_read_and_a_later_one_is_named() {
     };
     store(RECORD);
     workspace.run(&[], b"").succeeded();
-    let found = inspection(&workspace);
+    let found = workspace.inspection();
     for (name, value) in serde_json::from_str::<Value>(RECORD).unwrap().as_object().unwrap() {
         assert_eq!(&found[name], value);
     }

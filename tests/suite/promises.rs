@@ -17,11 +17,6 @@ fn format_1_module() -> String {
     )
 }
 
-fn inspect(workspace: &Workspace) -> Value {
-    serde_json::from_slice(&workspace.ruvy(&["inspect", "index.wasm", "--json"]).succeeded().stdout)
-        .unwrap()
-}
-
 #[test]
 fn format_1_opens() {
     let (workspace, module) = (Workspace::new(), format_1_module());
@@ -33,7 +28,7 @@ fn format_1_opens() {
     });
     for (wasm, is_component) in [(component.finish(), true), (module, false)] {
         workspace.write("index.wasm", wasm);
-        let found = inspect(&workspace);
+        let found = workspace.inspection();
         for (field, value) in serde_json::from_str::<Value>(RECORD).unwrap().as_object().unwrap() {
             assert_eq!(&found[field], value);
         }
@@ -78,7 +73,7 @@ fn released_flags_and_fields_work() {
     );
     assert_eq!(workspace.run(&flags, b"").succeeded().text(), "1\n2\n3\n3\n4\n5\n/d/lib.rb\n");
 
-    let found = inspect(&workspace);
+    let found = workspace.inspection();
     let shape = |value: &Value| match value {
         Value::Array(items) if items[0].is_object() => Vec::from_iter(
             std::collections::BTreeSet::from_iter(items[0].as_object().unwrap().keys().cloned()),

@@ -102,6 +102,13 @@ impl Workspace {
         )
     }
 
+    /// What `inspect --json` says of index.wasm.
+    #[track_caller]
+    pub fn inspection(&self) -> serde_json::Value {
+        let json = self.ruvy(&["inspect", "index.wasm", "--json"]).succeeded().stdout;
+        serde_json::from_slice(&json).unwrap()
+    }
+
     /// Builds and runs, and returns what the program printed.
     #[track_caller]
     pub fn output_of(&self, arguments: &[&str]) -> String {

@@ -223,6 +223,16 @@ pub fn callee(instruction: &Instr) -> Option<FunctionId> {
     if let Instr::Call(call) = instruction { Some(call.func) } else { None }
 }
 
+/// The local that an instruction sets.
+pub fn assigned(instruction: &Instr) -> Option<LocalId> {
+    match instruction {
+        Instr::LocalSet(ir::LocalSet { local }) | Instr::LocalTee(ir::LocalTee { local }) => {
+            Some(*local)
+        }
+        _ => None,
+    }
+}
+
 /// The value of an `i32.const`.
 pub fn constant(instruction: &Instr) -> Option<u32> {
     match instruction {

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use walrus::ir::{self, BinaryOp, Instr};
+use walrus::ir::{self, BinaryOp};
 use walrus::{FunctionId, GlobalId, InstrSeqBuilder, LocalId, ValType};
 
-use super::body::relabel;
+use super::body::{assigned, relabel};
 use super::module::Module;
 
 /// A return address, a frame pointer and the saved registers.
@@ -14,15 +14,10 @@ const FRAME_OVERHEAD: u32 = 56;
 impl Module {
     /// The bytes in a function's parameters and locals, and one word more.
     pub fn locals_size(&self, id: FunctionId) -> u32 {
-        let used = self.instructions(id).into_iter().filter_map(|instruction| match instruction {
-            Instr::LocalSet(ir::LocalSet { local }) | Instr::LocalTee(ir::LocalTee { local }) => {
-                Some(local)
-            }
-            _ => None,
-        });
-        let locals: HashSet<_> =
-            used.chain(self.body(id).into_iter().flat_map(|body| &body.args)).collect();
-        let size = |local: &LocalId| match self.wasm.locals.get(*local).ty() {
+        let used = self.instructions(id).into_iter().filter_map(assigned);
+        let parameters = self.body(id).into_iter().flat_map(|body| body.args.iter().copied());
+        let locals: HashSet<_> = used.chain(parameters).collect();
+        let size = |local: LocalId| match self.wasm.locals.get(local).ty() {
             ValType::I32 | ValType::F32 => 4,
             _ => 8,
         };

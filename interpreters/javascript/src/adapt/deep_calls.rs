@@ -6,7 +6,7 @@
 //! up to the dispatch, and there takes an opcode of our own, which leads to just after the call.
 
 use anyhow::{Context, Result, bail, ensure};
-use ruvy_core::kit::{Module, callee, constant};
+use ruvy_core::kit::{Module, assigned, callee, constant};
 use walrus::ir::{self, BinaryOp, Instr, InstrSeqId, LoadKind, MemArg, StoreKind};
 use walrus::{FunctionId, GlobalId, InstrSeqBuilder, LocalFunction, LocalId, MemoryId, ValType};
 
@@ -224,18 +224,14 @@ fn find_dispatch(body: &LocalFunction) -> Result<Dispatch> {
 }
 
 fn assigned_in(body: &LocalFunction, block: InstrSeqId) -> Locals {
-    let (mut pending, mut assigned) = (vec![block], Locals::new());
+    let (mut pending, mut locals) = (vec![block], Locals::new());
     while let Some(block) = pending.pop() {
         for (instruction, _) in body.block(block).iter() {
             pending.extend(children(instruction));
-            if let Instr::LocalSet(ir::LocalSet { local })
-            | Instr::LocalTee(ir::LocalTee { local }) = instruction
-            {
-                assigned.insert(*local);
-            }
+            locals.extend(assigned(instruction));
         }
     }
-    assigned
+    locals
 }
 
 /// While `resuming`, has a block do `instead` and then go straight into its child at `position`.

@@ -1,7 +1,7 @@
 //! Lets JSON nest 2,000 levels deep on the host's stack.
 
 use anyhow::{Result, bail};
-use ruvy_core::kit::Module;
+use ruvy_core::kit::{Module, assigned};
 use walrus::ir::{self, Instr, LoadKind, MemArg, StoreKind};
 use walrus::{FunctionId, InstrSeqBuilder, LocalId, ValType};
 
@@ -31,15 +31,9 @@ fn recursive(module: &Module, mut among: Vec<FunctionId>, result: ValType) -> Re
 
 /// Moves a function's 64-bit locals from the host's stack to the one in linear memory.
 fn keep_values_in_memory(module: &mut Module, id: FunctionId) -> Result<()> {
-    let assigned = module.instructions(id).into_iter().filter_map(|each| match each {
-        Instr::LocalSet(ir::LocalSet { local }) | Instr::LocalTee(ir::LocalTee { local }) => {
-            Some(*local)
-        }
-        _ => None,
-    });
-    let mut moved = Vec::from_iter(
-        assigned.filter(|local| module.wasm.locals.get(*local).ty() == ValType::I64),
-    );
+    let locals = module.instructions(id).into_iter().filter_map(assigned);
+    let mut moved =
+        Vec::from_iter(locals.filter(|local| module.wasm.locals.get(*local).ty() == ValType::I64));
     moved.sort();
     moved.dedup();
     let (memory, stack_pointer) = (module.wasm.get_memory_id()?, module.global("stack_pointer")?);
