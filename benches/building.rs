@@ -111,3 +111,28 @@ fn build_cost(arena: &Arena, entry: &str) -> (Duration, usize) {
     });
     (time, peak)
 }
+
+/// `RUVY_BASELINE` may name another build of Ruvy, to take turns with this one.
+pub fn edit_and_run(arena: &Arena, _: &mut Timer) -> String {
+    let (workspace, baseline) = (&arena.workspace, std::env::var_os("RUVY_BASELINE"));
+    let binaries = Vec::from_iter([env!("CARGO_BIN_EXE_ruvy").into()].into_iter().chain(baseline));
+    let rows = [("edited.rb", "puts"), ("edited.js", "console.log")].map(|(entry, print)| {
+        let mut times = vec![Vec::new(); binaries.len()];
+        // The first round fills the cache.
+        for _ in 0..6 {
+            for (binary, times) in binaries.iter().zip(&mut times) {
+                workspace.write(entry, format!("{print}({})", fastrand::u32(..)));
+                times.push(timed(|| {
+                    _ = finish(&mut workspace.command(binary, &["run", entry]), b"").succeeded()
+                }));
+            }
+        }
+        let medians =
+            Vec::from_iter(times.iter_mut().map(|times| *times[1..].select_nth_unstable(2).1));
+        let beside = medians.get(1).map_or(" | ".into(), |theirs| {
+            format!("{} | {:.2}", shown(*theirs), medians[0].div_duration_f64(*theirs))
+        });
+        format!("{entry} | {} | {beside}", shown(medians[0]))
+    });
+    table("`ruvy run` after an edit | Time | Baseline | Ratio", &rows)
+}

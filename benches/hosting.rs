@@ -1,16 +1,13 @@
 //! Exports, components, and a pooling server.
 
-#[path = "../examples/hosts/rust/server.rs"]
-mod server;
-
 use std::thread;
 
-use server::Server;
 use wasmtime::component::{Component, Linker};
 use wasmtime::{Engine, Store};
 use wasmtime_wasi::p2::bindings::sync::CommandPre;
 
 use crate::contenders::{Arena, Compiled};
+use crate::server::Server;
 use crate::support::host::Setting;
 use crate::timing::{Timer, shown, table, timed};
 
@@ -61,10 +58,12 @@ fn component(arena: &Arena, timer: &mut Timer, entry: &str) -> String {
 }
 
 fn requests(arena: &Arena, timer: &mut Timer, entry: &str) -> String {
-    let server = Server::new(&arena.build(&[entry], &[])).unwrap();
+    let server = Server::new(None).unwrap();
+    let program = server.compile(&arena.build(&[entry], &[])).unwrap();
     let serve = || {
-        (0..REQUESTS_FOR_EACH_THREAD)
-            .for_each(|_| assert!(server.handle(br#"{"n": 2}"#).unwrap().starts_with(br#"{"n":3"#)))
+        (0..REQUESTS_FOR_EACH_THREAD).for_each(|_| {
+            assert!(server.handle(&program, br#"{"n": 2}"#).unwrap().starts_with(br#"{"n":3"#))
+        })
     };
     let [one, two] = [1, 2].map(|threads| {
         let batch = timer.reported("hosting", &format!("{entry}-{threads}-threads"), || {

@@ -7,6 +7,9 @@ mod building;
 mod chart;
 mod contenders;
 mod hosting;
+#[path = "../examples/hosts/rust/server.rs"]
+mod server;
+mod sharing;
 mod startup;
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -18,11 +21,14 @@ use timing::Timer;
 
 type Group = fn(&Arena, &mut Timer) -> String;
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 9] = [
     ("startup", startup::ruby),
     ("javascript", startup::javascript),
     ("throughput", throughput::run),
     ("hosting", hosting::run),
+    ("sharing", sharing::start),
+    ("tenants", sharing::tenants),
+    ("loop", building::edit_and_run),
     ("size", building::size),
     ("building", building::time),
 ];

@@ -49,15 +49,22 @@ impl Arguments {
 
 fn print_summary(out: &mut impl Write, inspection: &Inspection) -> io::Result<()> {
     let manifest = &inspection.manifest;
-    let kind = if inspection.component { "WASI 0.2 component" } else { "WASI 0.1 module" };
+    let kind = match manifest.engine_hash {
+        Some(_) if manifest.is_engine => "Shared engine",
+        Some(_) => "Program on a shared engine",
+        None if inspection.component => "WASI 0.2 component",
+        None => "WASI 0.1 module",
+    };
     let start = if manifest.snapshot { "a snapshot" } else { "no snapshot" };
     writeln!(out, "Language        {} ({})", manifest.language, manifest.engine)?;
     writeln!(out, "Kind            {kind} with {start}, built by Ruvy {}", manifest.ruvy)?;
-    writeln!(
-        out,
-        "Initial memory  {:.1} MiB",
-        inspection.initial_memory as f64 / f64::from(1 << 20)
-    )?;
+    if let Some(hash) = &manifest.engine_hash {
+        writeln!(out, "Engine hash     {hash}")?;
+    }
+    if inspection.initial_memory > 0 {
+        let mebibytes = inspection.initial_memory as f64 / f64::from(1 << 20);
+        writeln!(out, "Initial memory  {mebibytes:.1} MiB")?;
+    }
     writeln!(out, "Exports         {}", inspection.exports.join(", "))?;
     let imports = inspection.imports.join(", ");
     match imports.strip_prefix("wasi_snapshot_preview1.") {

@@ -1,10 +1,13 @@
 //! The `ruvy` command.
 
 mod build;
+mod engine;
 mod inspect;
 mod languages;
+mod options;
 mod run;
 mod terminal;
+mod watch;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -28,6 +31,7 @@ Examples:
 enum Command {
     Build(build::Arguments),
     Run(run::Arguments),
+    Engine(engine::Arguments),
     Inspect(inspect::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "\
@@ -68,6 +72,7 @@ impl Command {
         match self {
             Self::Build(arguments) => arguments.run()?,
             Self::Run(arguments) => return arguments.run(),
+            Self::Engine(arguments) => arguments.run()?,
             Self::Inspect(arguments) => arguments.run()?,
             Self::Completions { shell } => {
                 clap_complete::generate(shell, &mut Self::command(), "ruvy", &mut io::stdout())

@@ -1,16 +1,21 @@
 //! `ruvy run`
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitCode};
 use std::time::Duration;
 use std::{env, fs};
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueHint};
-use ruvy_core::{BuildOptions, Compiler, Ending, RunOptions, RunReport, parse_size};
+use ruvy_core::{
+    BuildOptions, Compiler, Ending, Event, Interpreter, RunOptions, RunReport, parse_size,
+};
 
+use crate::options::{Libraries, Program};
 use crate::terminal::{self, Progress};
-use crate::{languages, parse_seconds};
+use crate::watch::Watcher;
+use crate::{languages, parse_seconds, wrong_call};
 
 const EXAMPLES: &str = "\
 Exit status: the program's own, from 0 to 125. Ruvy's are 152 (out of fuel), 142 (out of time),
@@ -19,9 +24,14 @@ Exit status: the program's own, from 0 to 125. Ruvy's are 152 (out of fuel), 142
 Examples:
   ruvy run app.wasm < input.json
   ruvy run app.rb -- first second
+  ruvy run app.rb --preload prelude/ --watch
+  ruvy run app.wasm --engine engine.wasm
   ruvy run app.wasm --dir data::/data --env LEVEL=debug
   ruvy run app.wasm --timeout 2 --max-memory 64MiB --stats
   ruvy run plugin.wasm --invoke apply-discount";
+
+/// Names the module that `--watch` has built for this process.
+const BUILT: &str = "RUVY_WATCH_MODULE";
 
 /// A shorter run has lost little by loading files.
 const FUEL_WORTH_A_WARMUP: u64 = 1_000_000;
@@ -58,30 +68,100 @@ pub struct Arguments {
     /// Winch compiles sooner, and Cranelift's code runs faster [default: winch for a script, or else cranelift]
     #[arg(long, value_parser = ["cranelift", "winch"])]
     compiler: Option<String>,
+    /// Run again whenever the file, or any that went into the script's build, changes
+    #[arg(long)]
+    watch: bool,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten, next_help_heading = "For a script")]
+    libraries: Libraries,
+    #[command(flatten)]
+    program: Program,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let progress = Progress::new(false);
-        let mut options = self.options();
-        let wasm = match languages::find(None, &self.file) {
-            Ok(interpreter) => {
-                // A script's module is run once, so compiling it well would not pay.
-                options.compiler = Compiler::Winch;
-                let mut build = BuildOptions::new(&self.file);
-                build.exports.extend(self.invoke.clone());
-                ruvy_core::build(interpreter, &build, &|event| progress.show(event))?
-            }
-            Err(_) => fs::read(&self.file)
-                .with_context(|| format!("cannot read {}", self.file.display()))?,
-        };
-        match self.compiler.as_deref() {
-            Some("winch") => options.compiler = Compiler::Winch,
-            Some(_) => options.compiler = Compiler::Cranelift,
-            None => {}
+        if let Some(built) = env::var_os(BUILT) {
+            self.start(&read(built.as_ref())?)
+        } else if self.watch {
+            self.repeat().map(|()| ExitCode::SUCCESS)
+        } else {
+            self.start(&self.module(&|_| ())?)
         }
-        let report = ruvy_core::run(&wasm, &options, &|event| progress.show(event))
-            .with_context(|| format!("cannot run {}", self.file.display()))?;
+    }
+
+    /// Each run is a process of its own, which a change can stop wherever it is.
+    fn repeat(&self) -> Result<()> {
+        let watcher = Watcher::new(None)?;
+        loop {
+            let (built, sources) = watcher.build(|note| {
+                let mut file = tempfile::NamedTempFile::new()?;
+                self.module(note).and_then(|wasm| Ok(file.write_all(&wasm)?)).map(|()| file)
+            });
+            let mut command = Command::new(env::current_exe()?);
+            command.args(env::args_os().skip(1));
+            let mut child =
+                built.as_ref().map(|file| command.env(BUILT, file.path()).spawn()).transpose()?;
+            let goes_on = sources.wait(|| _ = child.as_mut().map(Child::try_wait));
+            if let Some(mut child) = child {
+                _ = (child.kill(), child.wait());
+            }
+            if !goes_on {
+                return Ok(());
+            }
+        }
+    }
+
+    fn interpreter(&self) -> Option<&'static dyn Interpreter> {
+        languages::find(self.libraries.lang.as_deref(), &self.file).ok()
+    }
+
+    /// Reads the file, or builds it. `note` sees each event.
+    fn module(&self, note: &dyn Fn(Event)) -> Result<Vec<u8>> {
+        let Some(interpreter) = self.interpreter() else {
+            if self.libraries != Libraries::default() || self.program.is_for_a_script() {
+                wrong_call(format!(
+                    "{} is not a script, so it takes no flag of `ruvy build`",
+                    self.file.display()
+                ));
+            }
+            [&self.file]
+                .into_iter()
+                .chain(&self.program.engine)
+                .for_each(|path| note(Event::Source(path)));
+            return read(&self.file);
+        };
+        let (mut options, progress) = (BuildOptions::new(&self.file), Progress::new(self.quiet));
+        self.libraries.apply(&mut options);
+        self.program.apply(&mut options);
+        let export = self.invoke.clone().filter(|name| !options.exports.contains(name));
+        options.exports.extend(export);
+        // A shared engine has defaults of its own, which a run may override but a build may not.
+        if options.engine.is_none() {
+            options.env = self.options().env;
+        }
+        interpreter.check(&options).unwrap_or_else(|error| wrong_call(error));
+        ruvy_core::build(interpreter, &options, &|event| {
+            note(event);
+            progress.show(event);
+        })
+    }
+
+    fn start(&self, wasm: &[u8]) -> Result<ExitCode> {
+        let (progress, mut options) = (Progress::new(self.quiet), self.options());
+        options.engine = self.program.engine.as_deref().map(read).transpose()?;
+        options.compiler = match self.compiler.as_deref() {
+            Some("winch") => Compiler::Winch,
+            // A script is being tried out, and its first run should not wait.
+            None if self.interpreter().is_some() => Compiler::Winch,
+            _ => Compiler::Cranelift,
+        };
+        let report =
+            ruvy_core::run(wasm, &options, &|event| progress.show(event)).with_context(|| {
+                let on = self.program.engine.as_ref().map(|path| format!(" on {}", path.display()));
+                format!("cannot run {}{}", self.file.display(), on.unwrap_or_default())
+            })?;
         if self.stats {
             terminal::say_unless_blocked(stats(&report));
         }
@@ -121,6 +201,10 @@ impl Arguments {
         options.max_memory = self.max_memory;
         options
     }
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
 fn stats(report: &RunReport) -> String {

@@ -2,7 +2,15 @@
 
 fn main() -> anyhow::Result<()> {
     ruvy_fetch::fingerprint(
-        &["src/base", "src/code", "src/files", "src/instance/watch.wat", "src/load/engine.rs"],
+        &[
+            "src/base",
+            "src/code",
+            "src/files",
+            "src/instance/watch.wat",
+            "src/load/engine.rs",
+            "src/load/enter.wat",
+            "src/load/sharing.wat",
+        ],
         b"",
     )
 }

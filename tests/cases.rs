@@ -8,7 +8,8 @@
 //! | `= COMMAND` | A native command that must give the same stdout and status |
 //! | `\| text`, `! text`, `? N` | Its stdout, its stderr, and its status unless that is 0 |
 //!
-//! Each case also runs as a component, which for Ruby is not pruned, to the same transcript.
+//! Each case also runs on a shared engine, and as a component, which for Ruby is not pruned, to the
+//! same transcript.
 //! `RUVY_BLESS=1` rewrites the transcripts.
 
 mod support;
@@ -17,12 +18,18 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use support::{Outcome, REPOSITORY, Workspace, finish};
+use support::{Outcome, REPOSITORY, Workspace, finish, whole_engine};
 
 const TRANSCRIPT: &str = "transcript.txt";
 
-/// Builds that have no meaning as a component or without pruning, or that show pruning itself.
-const PLAIN_ONLY: [&str; 4] = ["--export", "--no-snapshot", "--unicode-only", "# plain only"];
+/// Builds that have no meaning on a shared engine or without pruning, or that show pruning itself.
+const PLAIN_ONLY: [&str; 3] = ["--no-snapshot", "--unicode-only", "# plain only"];
+
+/// Marks a case that shows what a module lacks, where a shared engine has everything.
+const LEFT_OUT: &str = "# Shows what is left out";
+
+/// Stands for the path of a shared engine with no flags.
+const ENGINE: &str = "--engine";
 
 /// Which gems are installed besides those that a case needs is no part of the case.
 const DEPENDS_ON_THE_MACHINE: &str = "leaving out installed gems";
@@ -39,9 +46,11 @@ fn main() {
                 directory.file_name().unwrap().display()
             );
             let mut variants = vec![("", &[][..])];
-            if transcript.contains("$ run")
-                && !PLAIN_ONLY.iter().any(|flag| transcript.contains(flag))
-            {
+            let is_plain = PLAIN_ONLY.iter().any(|flag| transcript.contains(flag));
+            variants.extend(
+                (!is_plain && !transcript.contains(LEFT_OUT)).then_some(("+engine", &[ENGINE][..])),
+            );
+            if transcript.contains("$ run") && !is_plain && !transcript.contains("--export") {
                 variants.push(match transcript.contains(".rb") {
                     true => ("+component+unpruned", &["--component", "--no-prune"]),
                     false => ("+component", &["--component"]),
@@ -64,9 +73,22 @@ fn check(directory: PathBuf, flags: &[&str]) -> Result<(), Failed> {
     if expected.contains("# Needs zod") {
         workspace.add_package("zod");
     }
-    let actual = replay(&workspace, &expected, flags)?;
+    let language = if expected.contains(".rb") { "ruby" } else { "javascript" };
+    let engine =
+        (flags == [ENGINE]).then(|| format!("{ENGINE}={}", whole_engine(language).display()));
+    let actual = replay(
+        &workspace,
+        &expected,
+        &engine.as_deref().map_or(flags.to_vec(), |flag| vec![flag]),
+    )?;
     if flags.is_empty() && env::var_os("RUVY_BLESS").is_some() {
         return Ok(fs::write(path, actual)?);
+    }
+    if engine.is_some() {
+        expected = expected.replace(
+            "run index.wasm:",
+            &format!("run index.wasm on {}:", whole_engine(language).display()),
+        );
     }
     if flags.contains(&"--component") {
         // WASI 0.2 has one failure status.
@@ -130,6 +152,10 @@ fn execute(workspace: &Workspace, command: &str, input: &[u8], flags: &[&str]) -
         _ if command.contains("--compiler") => words.insert(1, "index.wasm"),
         _ => _ = words.splice(1..1, ["index.wasm", "--compiler=winch"]),
     }
+    words.splice(
+        1..1,
+        flags.iter().copied().filter(|flag| flag.starts_with(ENGINE) && command.starts_with("run")),
+    );
     finish(&mut workspace.ruvy_command(&words), input)
 }
 

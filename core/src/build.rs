@@ -7,25 +7,29 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::base::event::{Event, Report};
+use crate::base::identity;
 use crate::base::manifest::{self, EmbeddedFile, Extension, Manifest};
 use crate::base::options::BuildOptions;
+use crate::files::lower::LowerFiles;
 use crate::files::project::{Project, Widen};
 use crate::files::set::FileSet;
-use crate::files::{archive, fallback};
+use crate::files::{archive, fallback, source};
 use crate::load::context::Context;
-use crate::load::engine::Engine;
+use crate::load::engine::{Engine, Purpose};
 use crate::load::interpreter::{Interpreter, Loaded};
+use crate::load::shared::{Description, SharedEngine};
 use crate::load::snapshot::Snapshot;
 use crate::package::module::Parts;
-use crate::package::{component, exports, output};
+use crate::package::sections::with_record;
+use crate::package::{component, exports, output, program};
 
-/// Builds a program and returns the module, or the component.
+/// Builds a program or a shared engine, and returns the module or the component.
 pub fn build(
     interpreter: &dyn Interpreter,
     options: &BuildOptions,
     report: &dyn Fn(Event),
 ) -> Result<Vec<u8>> {
-    Ok(pipeline(interpreter, options, report)?.0)
+    Ok(telling_sources(interpreter, options, report)?.0)
 }
 
 /// Builds a program into a file, and returns its size.
@@ -38,59 +42,100 @@ pub fn build_file(
     report: &dyn Fn(Event),
 ) -> Result<u64> {
     output::check(path, interpreter.language(), std::slice::from_ref(&options.entry))?;
-    let (wasm, sources) = pipeline(interpreter, options, report)?;
+    let (wasm, sources) = telling_sources(interpreter, options, report)?;
     output::check(path, interpreter.language(), &sources)?;
     output::write(path, &wasm)?;
     Ok(wasm.len() as u64)
 }
 
 /// Returns the result, and the files that went into it.
-fn pipeline(
+fn telling_sources(
     interpreter: &dyn Interpreter,
     options: &BuildOptions,
     report: Report,
 ) -> Result<(Vec<u8>, Vec<PathBuf>)> {
+    let (wasm, sources) = source::noting_reads(|| pipeline(interpreter, options, report));
+    sources.iter().for_each(|path| report(Event::Source(path)));
+    Ok((wasm?, sources.into_iter().collect()))
+}
+
+fn pipeline(
+    interpreter: &dyn Interpreter,
+    options: &BuildOptions,
+    report: Report,
+) -> Result<Vec<u8>> {
     interpreter.check(options)?;
     exports::check(options)?;
     options.check()?;
     let project = Project::read(options, interpreter.language(), &[])?;
 
     report(Event::Step("Preparing the engine"));
+    let open = |path| SharedEngine::open(path, interpreter.language(), report);
+    let shared = options.engine.as_deref().map(open).transpose()?;
+    let shared = shared.as_ref();
+    let options = &shared.map_or_else(|| Ok(options.clone()), |shared| shared.extend(options))?;
     let mut engine = Engine::new(interpreter);
     let (native, survey) = engine.for_sandbox(report)?;
-    let context = Context { options, project: &project, survey: &survey, engine: &native, report };
-    let Loaded { mut snapshot, trim_files, cuts, extensions } = load(interpreter, &context)?;
+    let (project, survey) = (&project, &survey);
+    let context = Context { options, project, survey, shared, base: None, engine: &native, report };
+    let fresh = || anyhow::Ok(context.sandbox(FileSet::default(), project)?.state());
+    let base = shared.map(|_| fresh()).transpose()?;
+    let Loaded { mut snapshot, trim_files, cuts, extensions, facts } =
+        load(interpreter, &Context { base: base.as_ref(), ..context })?;
 
     report(Event::Step("Writing the module"));
-    let (code, dead_data) = engine.pruned(&cuts)?;
+    let purpose = if options.is_engine { Purpose::Sharing } else { Purpose::Program };
+    let (code, dead_data) =
+        if shared.is_some() { Default::default() } else { engine.pruned(&cuts, purpose)? };
     if !options.snapshot {
-        snapshot.state = context.helper(FileSet::default(), &project)?.state();
+        snapshot.state = context.helper(FileSet::default(), project)?.state();
     }
     dead_data.clear(&mut snapshot.state.memory);
     snapshot.fallbacks.iter_mut().for_each(|earlier| dead_data.clear(&mut earlier.state.memory));
     let mut manifest = manifest(interpreter, options, &mut snapshot, extensions)?;
 
     let Snapshot { sandbox, project, state, fallbacks, .. } = snapshot;
-    let (mut sources, ids) = (sandbox.sources(), sandbox.file_ids());
-    sources.extend(
-        project.preloads.iter().map(|preload| preload.host.clone()).chain(options.warmups.clone()),
-    );
-    let mut files = sandbox.into_files(!options.snapshot)?;
+    let (ids, mut files) = (sandbox.file_ids(), sandbox.into_files(!options.snapshot)?);
     for name in options.trusted.iter().filter(|name| !files.has_package(name)) {
         report(Event::Warning(&format!(
             "--trust {name} names no gem or package that the program loads"
         )));
     }
     trim_files(&mut files);
-    manifest.files = files
-        .iter()
-        .map(|(path, bytes)| EmbeddedFile { path: path.into(), size: bytes.len() as u64 })
+    let lower = &shared.map_or(&native, |shared| &shared.native).files;
+    let entries = lower.own_entries(&files, &project, &ids)?;
+    let whole = entries.values().filter(|entry| entry.kind == archive::Kind::File && !entry.hollow);
+    manifest.files = whole
+        .map(|entry| EmbeddedFile { path: entry.path.clone(), size: entry.contents.len() as u64 })
         .collect();
-    let archive = archive::pack(&files, &project, &ids, &fallback::pack(&fallbacks, &state))?;
+    manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
+    let tail = if options.is_engine {
+        vec![0; identity::SIZE]
+    } else {
+        fallback::pack(&fallbacks, &state)
+    };
+    let archive = archive::pack(&entries, &project, lower.end(), &tail)?;
 
-    let wasm = Parts { code: &code, state: &state, archive: &archive, manifest: &manifest }
-        .write(options)?;
-    Ok((if options.component { component::wrap(&wasm)? } else { wasm }, sources))
+    let ways = exports::ways(options, !manifest.assumptions.is_empty());
+    let parts = Parts { code: &code, state: &state, archive: &archive, keeps_names: options.debug };
+    let (wasm, hash) = match shared.zip(base) {
+        Some((SharedEngine { hash, .. }, base)) => {
+            (program::write(hash, &base, &state, archive, &ways)?, Some(*hash))
+        }
+        None if options.is_engine => {
+            let env =
+                options.environment().into_iter().map(|(a, b)| (a.into(), b.into())).collect();
+            let (files, globals) = (LowerFiles::list(&entries, &files), state.globals.len());
+            let description = serde_json::to_vec(&Description { files, globals, env, facts })?;
+            let mut wasm = parts.write(&[])?;
+            let hash = identity::seal(&mut wasm, &description)?;
+            (wasm, Some(hash))
+        }
+        None => (parts.write(&ways)?, None),
+    };
+    manifest.engine_hash = hash.as_ref().map(identity::hex);
+    let wasm = with_record(wasm, &manifest)?;
+    if options.component { component::wrap(&wasm) } else { Ok(wasm) }
 }
 
 /// Loads the program, and starts again whenever its files turn out to reach above their tree.
@@ -129,6 +174,8 @@ fn manifest(
         assumptions: snapshot.fallbacks.iter().flat_map(|each| each.assumptions.clone()).collect(),
         left_to_run_time: snapshot.left_to_run_time.take(),
         frozen: std::mem::take(&mut snapshot.frozen),
+        is_engine: options.is_engine,
+        engine_hash: None,
         load_counter: Some(snapshot.sandbox.call("ruvy_load_counter", &[])?),
     })
 }

@@ -48,5 +48,6 @@ pub mod kit {
     pub use crate::load::context::Context;
     pub use crate::load::guide::{Failure, Guide};
     pub use crate::load::interpreter::Loaded;
+    pub use crate::load::shared::SharedEngine;
     pub use crate::load::snapshot::Snapshot;
 }

@@ -38,7 +38,10 @@ let exportNames;
 /** @type {Record<string, unknown> | undefined} Set once the entry has ended. */
 let entryExports;
 
+// A shared engine does this for itself, and then again for a program.
 bind(Hook.boot, () => {
+  phase.booted = phase.running = false;
+  program.forgetData();
   /** @type {Plan} */
   const plan = JSON.parse(readText("/ruvy/boot/plan.json"));
   exportNames = plan.exports;

@@ -150,7 +150,7 @@ foreign.facade = (path) => {
 };
 
 foreign.setUp = ({ entry, entryFile, pause, requires, facades, commonJs, json }) => {
-  plan = { entry, pause, requires, facades };
+  plan = { entry, pause, requires: { ...plan?.requires, ...requires }, facades: { ...plan?.facades, ...facades } };
   for (const path of commonJs) bodies.set(path, compileFile(path, path === entry ? entryFile : path));
   for (const path of json) {
     bodies.set(path, (/** @type {object} */ _, /** @type {Function} */ __, /** @type {Module} */ module) => (module.exports = JSON.parse(readText(path))));

@@ -32,7 +32,7 @@ export const foreign = {
 
 /** @param {typeof plan} given */
 export function setImports({ imports, lazy, entry, suffixes }) {
-  plan = { imports, lazy, entry, suffixes };
+  plan = { imports: { ...plan.imports, ...imports }, lazy: { ...plan.lazy, ...lazy }, entry, suffixes: { ...plan.suffixes, ...suffixes } };
   // The engine asks again for a module that it has, if the import has attributes.
   bind(Hook.load, (/** @type {string} */ name) => compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name));
 }
@@ -70,8 +70,9 @@ export function loadApi(path) {
  * entry will do that. The first import here stops it before anything else runs.
  */
 export function linkEntry() {
-  compile(`${BOOT}stop`, Eval.module | Eval.compile_only, "throw undefined");
-  evaluateImports(`import "${BOOT}stop"; import ${JSON.stringify(nameOf(plan.entry))}`);
+  const stop = `${BOOT}stop${++counter}`;
+  compile(stop, Eval.module | Eval.compile_only, "throw undefined");
+  evaluateImports(`import "${stop}"; import ${JSON.stringify(nameOf(plan.entry))}`);
   forgetRejections();
 }
 

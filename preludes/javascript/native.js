@@ -48,6 +48,8 @@ export const program = {
   variables: [],
   /** Has the variables and arguments read from the host when they are next used. */
   forgetEnvironment() {},
+  /** Has the locales read again, because a program may hold more than its shared engine. */
+  forgetData() {},
 };
 
 /**

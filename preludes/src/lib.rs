@@ -14,6 +14,9 @@ macro_rules! files {
 /// What every Ruby module boots with.
 pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb", "early.rb");
 
+/// What a shared engine takes on a program with.
+pub const RUBY_SHARED: &str = include_str!("../ruby/boot/shared.rb");
+
 /// What reads Ruby source and Gemfiles at build time.
 pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/leading.rb", "scan/source.rb", "scan/values.rb");
 

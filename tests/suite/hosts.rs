@@ -9,7 +9,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
-use crate::support::{REPOSITORY, Workspace, finish};
+use crate::support::{REPOSITORY, Workspace, finish, whole_engine};
 
 const INPUT: &str = r#"{"n": 2, "bar": "é"}"#;
 const OUTPUT: &str = "{\"n\":3,\"bar\":\"é\",\"seen\":true}\n";
@@ -100,14 +100,32 @@ fn node_survives_writes_while_memory_grows() {
 #[test]
 fn a_rust_server_gives_each_request_a_fresh_instance() {
     each_language(&[], |workspace| {
-        let server = server::Server::new(&workspace.read("index.wasm")).unwrap();
+        let server = server::Server::new(None).unwrap();
+        let program = server.compile(&workspace.read("index.wasm")).unwrap();
         let serve = || {
             (0..50).for_each(|_| {
-                assert_eq!(server.handle(INPUT.as_bytes()).unwrap(), OUTPUT.as_bytes())
+                assert_eq!(server.handle(&program, INPUT.as_bytes()).unwrap(), OUTPUT.as_bytes())
             })
         };
         thread::scope(|scope| (0..2).for_each(|_| _ = scope.spawn(serve)));
     });
+}
+
+#[test]
+fn a_rust_server_runs_many_programs_on_one_engine() {
+    let (workspace, engine) = (Workspace::new(), whole_engine("javascript"));
+    let server = server::Server::new(Some(&fs::read(engine).unwrap())).unwrap();
+    let programs = [1, 2, 3].map(|id| {
+        workspace.write(
+            "a.js",
+            format!("globalThis.seen = [...(globalThis.seen ?? []), {id}]; console.log(seen)"),
+        );
+        workspace.build(&["a.js", "--defer-requires", "--engine", engine.to_str().unwrap()]);
+        (id, server.compile(&workspace.read("index.wasm")).unwrap())
+    });
+    for (id, program) in programs.iter().cycle().take(30) {
+        assert_eq!(server.handle(program, b"").unwrap(), format!("[ {id} ]\n").as_bytes());
+    }
 }
 
 #[test]

@@ -14,9 +14,11 @@ mod loading;
 mod output;
 mod promises;
 mod running;
+mod sharing;
 mod sources;
 mod structure;
 #[path = "../support/mod.rs"]
 mod support;
 mod warm;
 mod wasi;
+mod watch;

@@ -8,7 +8,7 @@ use wasmtime_wasi::p2::pipe::{MemoryInputPipe, MemoryOutputPipe};
 use wasmtime_wasi::{FsPerms, WasiCtxBuilder};
 
 /// A compiled module.
-pub struct Host(pub InstancePre<WasiP1Ctx>);
+pub struct Host(pub InstancePre<WasiP1Ctx>, Linker<WasiP1Ctx>);
 
 /// What an instance is given. It sees `directory` as /granted.
 #[derive(Default, Clone)]
@@ -79,7 +79,7 @@ impl Host {
         let mut linker = Linker::new(engine);
         p1::add_to_linker_sync(&mut linker, |wasi| wasi).unwrap();
         adjust(linker.allow_shadowing(true), &module);
-        Self(linker.instantiate_pre(&module).unwrap())
+        Self(linker.instantiate_pre(&module).unwrap(), linker)
     }
 
     /// The stock engine, with only its JavaScript imports stubbed.
@@ -98,6 +98,26 @@ impl Host {
         // This fails where the engine does not count fuel.
         _ = store.set_fuel(u64::MAX);
         Running { instance: self.0.instantiate(&mut store).unwrap(), store, output }
+    }
+
+    /// Instantiates this, which is a shared engine, and then a program on it.
+    pub fn instantiate_with(&self, program: &Module, setting: &Setting) -> Running {
+        let mut running = self.instantiate(setting);
+        running.instance = self.link(program, running.instance, &mut running.store);
+        running
+    }
+
+    pub fn link(
+        &self,
+        program: &Module,
+        engine: Instance,
+        store: &mut Store<WasiP1Ctx>,
+    ) -> Instance {
+        let imports = Vec::from_iter(program.imports().map(|import| match import.module() {
+            "ruvy-engine" => engine.get_export(&mut *store, import.name()).unwrap(),
+            from => self.1.get(&mut *store, from, import.name()).unwrap(),
+        }));
+        Instance::new(store, program, &imports).unwrap()
     }
 
     /// Runs `_start`, which must succeed.

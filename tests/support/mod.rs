@@ -1,6 +1,7 @@
 //! A scratch directory in which to run the `ruvy` binary.
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+pub mod background;
 pub mod host;
 
 use std::ffi::OsStr;
@@ -8,6 +9,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 
 pub const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -115,6 +117,17 @@ impl Workspace {
         self.build(arguments);
         self.run(&[], b"").succeeded().text()
     }
+}
+
+/// A shared engine with no flags, which is made once for each test binary.
+pub fn whole_engine(language: &str) -> &'static Path {
+    static ENGINES: [OnceLock<PathBuf>; 2] = [const { OnceLock::new() }; 2];
+    ENGINES[usize::from(language == "ruby")].get_or_init(|| {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{language}-engine.wasm"));
+        let flags = ["engine", "--deterministic", "--lang", language, "-o", path.to_str().unwrap()];
+        Workspace::new().ruvy(&flags).succeeded();
+        path
+    })
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Outcome {

@@ -10,6 +10,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use anyhow::Result;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 /// The cache drops its least recently used entries beyond this size.
 const MAX_BYTES: u64 = 2 << 30;
 
@@ -31,6 +35,23 @@ pub fn put(key: &str, bytes: &[u8]) {
     _ = fs::create_dir_all(directory)
         .and_then(|()| super::atomic::replace(&path, &[bytes, &checksum]))
         .and_then(|()| evict(directory, MAX_BYTES));
+}
+
+/// Wasm with some facts about it, which are stored before it as a line of JSON.
+pub fn cached<T: Serialize + DeserializeOwned>(
+    key: &str,
+    make: impl FnOnce() -> Result<(Vec<u8>, T)>,
+) -> Result<(Vec<u8>, T)> {
+    if let Some(mut entry) = get(key)
+        && let Some(end) = entry.iter().position(|byte| *byte == b'\n')
+        && let Ok(facts) = serde_json::from_slice(&entry[..end])
+    {
+        entry.drain(..=end);
+        return Ok((entry, facts));
+    }
+    let (wasm, facts) = make()?;
+    put(key, &[&serde_json::to_vec(&facts)?, &b"\n"[..], &wasm].concat());
+    Ok((wasm, facts))
 }
 
 fn entry_path(key: &str) -> Option<PathBuf> {

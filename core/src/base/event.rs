@@ -1,5 +1,7 @@
 //! What a build or a run tells its caller along the way.
 
+use std::path::Path;
+
 /// Something that a build or a run has to say before it ends.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -14,6 +16,9 @@ pub enum Event<'a> {
     Start,
     /// What code run at build time printed.
     Output(&'a [u8]),
+    /// A file that the build read, or a directory that it listed. Each is told once, as the build
+    /// ends or fails.
+    Source(&'a Path),
 }
 
 pub(crate) type Report<'a> = &'a dyn Fn(Event);

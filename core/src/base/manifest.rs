@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 pub const SECTION: &str = "ruvy";
 pub const FORMAT: u32 = 1;
 
+/// What is said of a file that does not parse.
+pub const DAMAGED: &str = "it is truncated or damaged";
+
 /// How a module was made.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -35,6 +38,12 @@ pub struct Manifest {
     /// What `--trust` froze.
     #[serde(default)]
     pub frozen: Vec<String>,
+    /// Whether it is a shared engine, and has no program.
+    #[serde(default)]
+    pub is_engine: bool,
+    /// The hash of the shared engine that it is, or that it needs.
+    #[serde(default)]
+    pub engine_hash: Option<String>,
     /// The address of the word that counts the files loaded at run time.
     #[serde(default)]
     pub(crate) load_counter: Option<u32>,
@@ -121,9 +130,14 @@ impl Manifest {
         struct Header {
             format: u32,
         }
-        const DAMAGED: &str = "its `ruvy` section is damaged";
-        let Header { format } = serde_json::from_slice(section).context(DAMAGED)?;
+        const UNREADABLE: &str = "its `ruvy` section is damaged";
+        let Header { format } = serde_json::from_slice(section).context(UNREADABLE)?;
         ensure!(format <= FORMAT, "a newer Ruvy built it (format {format}); upgrade to read it");
-        serde_json::from_slice(section).context(DAMAGED)
+        serde_json::from_slice(section).context(UNREADABLE)
     }
+}
+
+pub fn check_magic(wasm: &[u8]) -> Result<()> {
+    ensure!(wasm.starts_with(b"\0asm"), "it is not a WebAssembly file");
+    Ok(())
 }

@@ -4,6 +4,7 @@ pub mod atomic;
 pub mod cache;
 pub mod effect;
 pub mod event;
+pub mod identity;
 pub mod language;
 pub mod limit;
 pub mod manifest;

@@ -38,6 +38,8 @@ pub struct BuildOptions {
     pub locales: Vec<String>,
     /// Embeds the time zone database, even if the program names no zone.
     pub time_zones: bool,
+    /// A shared engine to build on, so that the module holds only what the program changes.
+    pub engine: Option<PathBuf>,
     /// Functions of the program to export.
     pub exports: Vec<String>,
     /// Writes a WASI 0.2 component.
@@ -54,6 +56,9 @@ pub struct BuildOptions {
     pub timeout: Duration,
     /// How many bytes of memory code may use at build time.
     pub max_memory: u64,
+    /// Whether the result is a shared engine, which has no program.
+    #[doc(hidden)]
+    pub is_engine: bool,
 }
 
 /// A file or directory to embed.
@@ -91,7 +96,27 @@ impl BuildOptions {
             self.snapshot || self.warmups.is_empty(),
             "--warmup cannot be used with --no-snapshot"
         );
+        let of_the_engine = [
+            ("--component", self.component),
+            ("--no-snapshot", !self.snapshot),
+            ("--no-prune", !self.prune && !self.is_engine),
+            ("--unicode-only", self.unicode_only && !self.is_engine),
+        ];
+        for (flag, given) in of_the_engine {
+            let is_shared = self.is_engine || self.engine.is_some();
+            ensure!(!given || !is_shared, "{flag} cannot be used with a shared engine");
+        }
+        let has_program =
+            self.engine.is_some() || !self.exports.is_empty() || !self.warmups.is_empty();
+        ensure!(!self.is_engine || !has_program, "an engine has no program to export or warm up");
         Ok(())
+    }
+
+    /// The defaults for a shared engine with the whole standard library. `directory` stands where
+    /// a program's own would.
+    pub fn for_engine(directory: impl Into<PathBuf>) -> Self {
+        let options = Self::new(directory);
+        Self { is_engine: true, stdlib: Stdlib::All, defer_requires: true, ..options }
     }
 
     /// The defaults for one script.
@@ -111,6 +136,7 @@ impl BuildOptions {
             unicode_only: false,
             locales: Vec::new(),
             time_zones: false,
+            engine: None,
             exports: Vec::new(),
             component: false,
             snapshot: true,
@@ -119,6 +145,7 @@ impl BuildOptions {
             debug: false,
             timeout: Duration::from_secs(60),
             max_memory: 1 << 30,
+            is_engine: false,
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Packs files into a passive data segment, where they cost no linear memory and no start-up time.
 //!
 //! The segment is a header, an index of paths sorted by their hashes, a record for each id, and
-//! then the contents and the fallbacks. A file keeps the id that it had at build time, because the snapshot may have
-//! it open. A directory's contents are its listing, as WASI `dirent` records.
+//! then the contents and a tail. A directory's contents are its listing, as WASI `dirent` records.
+//!
+//! A program on a shared engine has an archive of its own, which hides the engine's where both
+//! have a path. Its ids follow the engine's, and its offsets begin at `PROGRAM`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -17,14 +19,16 @@ use crate::code::module::Module;
 
 type Layout = &'static [(&'static str, u32)];
 
-/// `paths` and `ids` count the index and the records, and `records` is where those begin.
-/// `fallbacks` is where the earlier snapshots do.
-const HEADER: Layout = &[("paths", 4), ("ids", 4), ("records", 4), ("fallbacks", 4)];
+/// `paths` counts the index. The records are of the ids from `first_id` up to `ids`, and `records`
+/// is where that of id 0 would be. `tail` is where the fallbacks are, or an engine's hash.
+const HEADER: Layout = &[("paths", 4), ("first_id", 4), ("ids", 4), ("records", 4), ("tail", 4)];
 const PATH: Layout = &[("hash", 8), ("id", 4)];
 const RECORD: Layout = &[("kind", 4), ("size", 4), ("start", 4)];
 
 /// The offset of a file that has no contents in the module.
 const HOLLOW: u32 = u32::MAX;
+
+const PROGRAM: u32 = 1 << 31;
 
 /// The values are WASI's file types.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,23 +85,17 @@ pub fn listing<'a>(children: impl IntoIterator<Item = (&'a str, Kind)>) -> Vec<u
     out
 }
 
-/// The segment. `ids` are those of build time.
+/// The segment. `first_id` is 0, unless it is to lie over an engine's.
 pub fn pack(
-    files: &FileSet,
+    entries: &BTreeMap<u32, Entry>,
     project: &Project,
-    ids: &HashMap<String, u32>,
-    fallbacks: &[u8],
+    first_id: u32,
+    tail: &[u8],
 ) -> Result<Vec<u8>> {
-    let mut unused = ids.values().max().map_or(0, |last| last + 1)..;
-    let mut id = |entry: &Entry| ids.get(&entry.path).copied().or_else(|| unused.next());
-    let entries: BTreeMap<_, _> = entries(files, project)?
-        .into_iter()
-        .filter_map(|entry| Some((id(&entry)?, entry)))
-        .collect();
     let mut paths: HashMap<_, _> =
         entries.iter().map(|(id, entry)| (entry.path.clone(), *id)).collect();
     for (alias, real) in project.aliases() {
-        for (id, entry) in &entries {
+        for (id, entry) in entries {
             if let Some(rest) = below(&entry.path, &real) {
                 paths.entry(format!("{alias}{rest}")).or_insert(*id);
             }
@@ -109,14 +107,15 @@ pub fn pack(
         ensure!(a.0 != b.0, "rename {} or {}: their hashes collide", a.2, b.2);
     }
 
-    let size = |layout: Layout| layout.iter().map(|(_, size)| size).sum::<u32>();
-    let (paths, count) = (index.len() as u32, entries.keys().last().map_or(0, |last| last + 1));
-    let records = size(HEADER) + paths * size(PATH);
-    let mut words = vec![paths, count, records, 0];
+    let (paths, count) =
+        (index.len() as u32, entries.keys().last().map_or(first_id, |last| last + 1));
+    let origin = if first_id == 0 { 0 } else { PROGRAM };
+    let records = origin + size(HEADER) + paths * size(PATH) - first_id * size(RECORD);
+    let mut words = vec![paths, first_id, count, records, 0];
     words.extend(index.iter().flat_map(|(hash, id, _)| [*hash as u32, (hash >> 32) as u32, *id]));
     // Files with the same contents share them, as the many names of a time zone do.
     let (mut contents, mut starts) = (Vec::new(), HashMap::new());
-    for id in 0..count {
+    for id in first_id..count {
         words.extend(entries.get(&id).map_or([0, 0, HOLLOW], |entry| {
             let mut store = || {
                 contents.extend_from_slice(&entry.contents);
@@ -130,9 +129,30 @@ pub fn pack(
             [entry.kind as u32, entry.contents.len() as u32, start]
         }));
     }
-    words[HEADER.len() - 1] = (4 * words.len() + contents.len()) as u32;
-    contents.extend_from_slice(fallbacks);
+    words[HEADER.len() - 1] = origin + (4 * words.len() + contents.len()) as u32;
+    contents.extend_from_slice(tail);
     Ok(words.into_iter().flat_map(u32::to_le_bytes).chain(contents).collect())
+}
+
+/// One entry of an engine's segment. A hollow file reads as zeros.
+pub fn unpack(packed: &[u8], id: u32, path: &str) -> Option<Entry> {
+    let word = |base: u32, layout: Layout, name: &str| {
+        let position = layout.iter().position(|(own, _)| *own == name)?;
+        let at = base.checked_add(size(&layout[..position]))?;
+        Some(u32::from_le_bytes(*packed.get(at as usize..)?.first_chunk()?))
+    };
+    let record = word(0, HEADER, "records")?.checked_add(id.checked_mul(size(RECORD))?)?;
+    let [kind, size, start] = ["kind", "size", "start"].map(|name| word(record, RECORD, name));
+    let kind = if kind? == Kind::File as u32 { Kind::File } else { Kind::Directory };
+    let contents = match start? {
+        HOLLOW => vec![0; size? as usize].into(),
+        start => packed.get(start as usize..)?.get(..size? as usize)?.into(),
+    };
+    Some(Entry { path: path.into(), kind, contents, hollow: start? == HOLLOW })
+}
+
+fn size(layout: Layout) -> u32 {
+    layout.iter().map(|(_, size)| size).sum()
 }
 
 /// Gives an engine its own version of the imports through which it reads files.
@@ -140,6 +160,7 @@ pub fn link_reader(module: &mut Module) -> Result<()> {
     for (name, layout) in [("header", HEADER), ("path", PATH), ("record", RECORD)] {
         module.names.lay_out(&format!("archive.{name}"), 0, layout);
     }
+    module.names.define("archive.program", PROGRAM);
     module.link("archive.wat", include_str!("archive.wat"))
 }
 

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use walrus::ValType;
 use walrus::ir::{LoadKind, MemArg};
+use walrus::{GlobalId, ValType};
 
 use crate::base::manifest::Assumption;
 use crate::base::state::State;
@@ -23,7 +23,10 @@ const ENTRY: [(&str, u32); 4] =
 const RUN: [(&str, u32); 3] = [("address", 4), ("length", 4), ("is_zero", 4)];
 
 /// Memory is compared in blocks of this size.
-const BLOCK: usize = 16;
+const BLOCK: usize = 8;
+
+/// A run costs two copies, so a gap of this many bytes is cheaper to write again.
+const MOST_GAP: usize = 24;
 
 /// A snapshot, and what was assumed in getting from it to the next.
 pub struct Fallback {
@@ -33,9 +36,6 @@ pub struct Fallback {
 
 /// `fallbacks` are in the order they were taken.
 pub fn pack(fallbacks: &[Fallback], latest: &State) -> Vec<u8> {
-    let words = |out: &mut Vec<u8>, words: &[usize]| {
-        out.extend(words.iter().flat_map(|word| (*word as u32).to_le_bytes()))
-    };
     let mut table = Vec::new();
     for (index, fallback) in fallbacks.iter().enumerate() {
         for Assumption { name, value, .. } in &fallback.assumptions {
@@ -54,40 +54,60 @@ pub fn pack(fallbacks: &[Fallback], latest: &State) -> Vec<u8> {
     words(&mut out, &[table.len()]);
     out.extend(table);
     for Fallback { state, .. } in fallbacks.iter().rev() {
-        out.extend(state.globals.iter().flat_map(|value| value.to_le_bytes()));
-        for (range, is_zero) in differences(&state.memory, &later.memory) {
-            words(&mut out, &[range.start, range.len(), is_zero.into()]);
-            out.extend(if is_zero { &[] } else { &state.memory[range] });
-        }
-        words(&mut out, &[0; RUN.len()]);
+        out.extend(delta(state, later));
         later = state;
     }
     out
 }
 
+/// What turns `present` into `wanted`, in a memory that is large enough for both.
+pub fn delta(wanted: &State, present: &State) -> Vec<u8> {
+    let mut out = Vec::from_iter(wanted.globals.iter().flat_map(|value| value.to_le_bytes()));
+    for (range, is_zero) in differences(wanted, present) {
+        words(&mut out, &[range.start, range.len(), is_zero.into()]);
+        out.extend(if is_zero { &[] } else { &wanted.memory[range] });
+    }
+    words(&mut out, &[0; RUN.len()]);
+    out
+}
+
+fn words(out: &mut Vec<u8>, words: &[usize]) {
+    out.extend(words.iter().flat_map(|word| (*word as u32).to_le_bytes()))
+}
+
 /// The runs of `wanted` that differ from `present`, each with whether it is all zeros.
-fn differences(wanted: &[u8], present: &[u8]) -> Vec<(Range<usize>, bool)> {
+fn differences(wanted: &State, present: &State) -> Vec<(Range<usize>, bool)> {
     let mut runs: Vec<(Range<usize>, bool)> = Vec::new();
-    let blocks = wanted.as_chunks::<BLOCK>().0.iter().zip(present.as_chunks::<BLOCK>().0);
-    for (start, (block, other)) in (0..).step_by(BLOCK).zip(blocks) {
-        let is_zero = *block == [0; BLOCK];
-        match runs.last_mut() {
-            // A run of zeros costs nothing to extend.
-            Some((last, true)) if last.end == start && is_zero => last.end += BLOCK,
-            _ if block == other => {}
-            Some((last, false)) if last.end == start && !is_zero => last.end += BLOCK,
-            _ => runs.push((start..start + BLOCK, is_zero)),
+    for page in wanted.pages_unlike(present) {
+        for start in page.step_by(BLOCK) {
+            let (block, end) = (&wanted.memory[start..][..BLOCK], start + BLOCK);
+            if block == present.memory.get(start..end).unwrap_or(&[0; BLOCK]) {
+                continue;
+            }
+            let are_zeros = |range| wanted.memory[range..end].iter().all(|byte| *byte == 0);
+            match runs.last_mut() {
+                Some((last, true)) if start - last.end <= MOST_GAP && are_zeros(last.end) => {
+                    last.end = end
+                }
+                Some((last, false))
+                    if start - last.end <= MOST_GAP
+                        && !wanted.memory[start..].starts_with(&[0; MOST_GAP]) =>
+                {
+                    last.end = end
+                }
+                _ => runs.push((start..end, wanted.memory[start..].starts_with(&[0; MOST_GAP]))),
+            }
         }
     }
     runs
 }
 
-/// Adds the export `ruvy_check`. The archive's reader must be linked already.
-pub fn link(module: &mut Module) -> Result<()> {
+/// Adds `check_assumptions` and `go_back`. `globals` are those of a state, and the archive's
+/// reader must be linked already.
+pub fn link(module: &mut Module, globals: &[GlobalId]) -> Result<()> {
     module.names.lay_out("assumption", 0, &ENTRY);
     module.names.lay_out("run", 0, &RUN);
-    let mutable = module.wasm.globals.iter().filter(|global| global.mutable);
-    let globals: Vec<_> = mutable.map(|global| (global.id(), global.ty)).collect();
+    let globals = Vec::from_iter(globals.iter().map(|id| (*id, module.wasm.globals.get(*id).ty)));
     module.names.define("globals.sizeof", 8 * globals.len());
     module.link("fallback.wat", include_str!("fallback.wat"))?;
     let memory = module.memory_id;

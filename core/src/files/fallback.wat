@@ -3,14 +3,14 @@
 (module
   (import "engine" "memory" (memory 1))
   (import "engine" "archive_part" (func $part (param i32 i32) (result i32)))
+  (import "engine" "read_archive" (func $read (param i32 i32 i32)))
   (import "engine" "archive_header" (func $header (result i32)))
   (import "wasi_snapshot_preview1" "environ_sizes_get" (func $environ_sizes_get (param i32 i32) (result i32)))
   (import "wasi_snapshot_preview1" "environ_get" (func $environ_get (param i32 i32) (result i32)))
-  (data $archive "")
 
   (global $has_checked (mut i32) (i32.const 0))
 
-  (func $check_assumptions (export "ruvy_check")
+  (func $check_assumptions
     (local $count i32) (local $text_size i32) (local $start i32) (local $table_size i32)
     (local $variables i32) (local $entry i32) (local $end i32) (local $each i32)
     (if (global.get $has_checked) (then (return)))
@@ -18,7 +18,7 @@
     (if (call $environ_sizes_get (i32.const {at.scratch}) (i32.const {at.archive})) (then (return)))
     (if (i32.eqz (local.tee $count (i32.shl (i32.load (i32.const {at.scratch})) (i32.const 2)))) (then (return)))
     (local.set $text_size (i32.load (i32.const {at.archive})))
-    (local.set $start (i32.load offset={archive.header.fallbacks} (call $header)))
+    (local.set $start (i32.load offset={archive.header.tail} (call $header)))
     (local.set $table_size (i32.load (call $part (local.get $start) (i32.const 4))))
     (local.set $start (i32.add (local.get $start) (i32.const 4)))
 
@@ -26,7 +26,7 @@
     (local.set $variables (call $borrow (i32.add (local.get $count) (i32.add (local.get $table_size) (local.get $text_size)))))
     (local.set $entry (i32.add (local.get $variables) (local.get $count)))
     (local.set $end (i32.add (local.get $entry) (local.get $table_size)))
-    (memory.init $archive (local.get $entry) (local.get $start) (local.get $table_size))
+    (call $read (local.get $entry) (local.get $start) (local.get $table_size))
     (if (call $environ_get (local.get $variables) (local.get $end)) (then (return)))
     (loop $entries
       (local.set $each (local.get $count))
@@ -63,7 +63,7 @@
   (func $go_back (param $at i32) (param $deltas i32)
     (local $run i32) (local $length i32)
     (loop $delta
-      (memory.init $archive (i32.const {at.scratch}) (local.get $at) (i32.const {globals.sizeof}))
+      (call $read (i32.const {at.scratch}) (local.get $at) (i32.const {globals.sizeof}))
       (call $set_globals (i32.const {at.scratch}))
       (local.set $at (i32.add (local.get $at) (i32.const {globals.sizeof})))
       (loop $runs
@@ -73,7 +73,7 @@
         (if (i32.load offset={run.is_zero} (local.get $run))
           (then (memory.fill (i32.load offset={run.address} (local.get $run)) (i32.const 0) (local.get $length)))
           (else
-            (memory.init $archive (i32.load offset={run.address} (local.get $run)) (local.get $at) (local.get $length))
+            (call $read (i32.load offset={run.address} (local.get $run)) (local.get $at) (local.get $length))
             (local.set $at (i32.add (local.get $at) (local.get $length)))))
         (br_if $runs (local.get $length)))
       (br_if $delta (local.tee $deltas (i32.sub (local.get $deltas) (i32.const 1))))))

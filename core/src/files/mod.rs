@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod fallback;
+pub mod lower;
 pub mod project;
 pub mod set;
 pub mod source;

@@ -19,10 +19,13 @@ pub const PROJECT_ROOT: &str = "/ruvy/app";
 /// is then another name for that directory.
 const WIDE_ROOT: &str = "/ruvy/project";
 
+/// Where a shared engine's own files are, apart from those of every program on it.
+pub const ENGINE_ROOT: &str = "/ruvy/engine";
+
 /// The files that the options name.
 #[derive(Clone)]
 pub struct Project {
-    /// The script that runs at start.
+    /// The script that runs at start. An engine's is empty, and in no file of this machine.
     pub entry: Source,
     /// The entry's directory in the module.
     pub directory: String,
@@ -32,6 +35,7 @@ pub struct Project {
     pub includes: Vec<Source>,
     /// The directories that code sees at build time. The first holds the entry.
     mounts: Vec<Source>,
+    is_engine: bool,
 }
 
 /// Code has named a file outside its own tree, so the build must start again with this wider one.
@@ -53,15 +57,19 @@ impl Project {
         language: &Language,
         trees: &[PathBuf],
     ) -> Result<Self> {
-        read_source(&options.entry)?;
-        let host = canonical(&options.entry)?;
+        let is_engine = options.is_engine;
+        let host = match is_engine {
+            true => canonical(&options.entry)?.join(format!(".ruvy.{}", language.extensions[0])),
+            false => read_source(&options.entry).and_then(|_| canonical(&options.entry))?,
+        };
         let directory = host.parent().context("the entry has no directory")?;
         let root = root_of(directory, options, trees);
-        let guest = if root == directory { PROJECT_ROOT } else { WIDE_ROOT };
+        let own = if root == directory { PROJECT_ROOT } else { WIDE_ROOT };
+        let guest = if is_engine { ENGINE_ROOT } else { own };
         let root = Source { host: root, guest: guest.into(), owner: Owner::Project };
         let (entry, directory) = (root.child(&host)?, root.child(directory)?.guest);
-        let mut project =
-            Self { entry, directory, preloads: vec![], includes: vec![], mounts: vec![root] };
+        let (preloads, includes, mounts) = (Vec::new(), Vec::new(), vec![root]);
+        let mut project = Self { entry, directory, preloads, includes, mounts, is_engine };
         // A later tree may hold an earlier one.
         trees.iter().rev().try_for_each(|tree| project.mount(tree).map(drop))?;
         let mut seen = HashSet::from([host]);
@@ -88,7 +96,8 @@ impl Project {
             return mount.child(&host);
         }
         let directory = if host.is_dir() { &host } else { host.parent().unwrap_or(&host) };
-        let guest = format!("/ruvy/{}", self.mounts.len());
+        let guest =
+            format!("/ruvy/{}{}", if self.is_engine { "engine-" } else { "" }, self.mounts.len());
         self.mounts.push(Source { host: directory.into(), guest, owner: Owner::Project });
         self.mounts[self.mounts.len() - 1].child(&host)
     }
@@ -116,7 +125,7 @@ impl Project {
         let beside =
             (self.directory != WIDE_ROOT).then(|| ("/ruvy", guest_path(&self.directory, "..")));
         let all = [(PROJECT_ROOT, self.directory.clone())].into_iter().chain(beside);
-        all.filter(|_| self.directory != PROJECT_ROOT).collect()
+        all.filter(|_| self.directory != PROJECT_ROOT && !self.is_engine).collect()
     }
 
     /// A path of the module, with the entry's directory under its real name.
@@ -171,7 +180,16 @@ impl Project {
         let mut files = FileSet::default();
         let sizes = self.includes.iter().filter_map(|source| source.host.metadata().ok());
         check_limits(self.includes.len(), sizes.map(|metadata| metadata.len()).sum())?;
-        self.includes.iter().try_for_each(|source| files.add_source(source))?;
+        for source in &self.includes {
+            files.add_source(source)?;
+            // A program finds an engine's file by a relative path, unless it has its own.
+            if let Some(rest) = below(&source.guest, &self.directory).filter(|_| self.is_engine) {
+                files.add_source(&Source {
+                    guest: format!("{PROJECT_ROOT}{rest}"),
+                    ..source.clone()
+                })?;
+            }
+        }
         Ok(files)
     }
 

@@ -1,7 +1,6 @@
 //! The read-only files inside a module.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
@@ -19,7 +18,6 @@ pub struct FileSet {
 pub(super) struct File {
     pub contents: Arc<[u8]>,
     owner: Owner,
-    host: Option<PathBuf>,
     /// The file is still listed, with its size, but the module does not hold its contents.
     pub hollow: bool,
 }
@@ -27,8 +25,7 @@ pub(super) struct File {
 impl FileSet {
     /// Adds a file with the given contents, or replaces its contents.
     pub fn add(&mut self, guest: &str, contents: &[u8], owner: Owner) -> Result<()> {
-        let host = self.files.get(guest).and_then(|file| file.host.clone());
-        self.insert(guest, File { contents: contents.into(), owner, host, hollow: false })
+        self.insert(guest, File { contents: contents.into(), owner, hollow: false })
     }
 
     /// Adds a file from this machine, unless its path is taken.
@@ -37,16 +34,8 @@ impl FileSet {
             return Ok(());
         }
         let contents = source::read(&source.host)?.into();
-        self.insert(
-            &source.guest,
-            File {
-                contents,
-                owner: source.owner.clone(),
-                host: Some(source.host.clone()),
-                hollow: false,
-            },
-        )
-        .with_context(|| format!("cannot embed {}", source.host.display()))
+        self.insert(&source.guest, File { contents, owner: source.owner.clone(), hollow: false })
+            .with_context(|| format!("cannot embed {}", source.host.display()))
     }
 
     /// A file's contents.
@@ -77,12 +66,31 @@ impl FileSet {
         whole.map(|(path, file)| (path.as_str(), &*file.contents))
     }
 
-    pub(crate) fn has_package(&self, name: &str) -> bool {
-        self.files.values().any(|file| matches!(&file.owner, Owner::Package(own) if **own == *name))
+    /// The paths of the files below a directory.
+    pub fn paths_below(&self, directory: &str) -> impl Iterator<Item = &str> {
+        // `0` follows `/`, so this is every path that starts with the directory and a slash.
+        self.files.range(format!("{directory}/")..format!("{directory}0")).map(|(path, _)| &**path)
     }
 
-    pub(crate) fn host_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.files.values().filter_map(|file| file.host.clone())
+    pub(super) fn share(
+        &mut self,
+        guest: &str,
+        contents: Arc<[u8]>,
+        owner: Owner,
+        hollow: bool,
+    ) -> Result<()> {
+        self.insert(guest, File { contents, owner, hollow })
+    }
+
+    /// These files, with those of `lower` that they do not hide.
+    pub(super) fn over(&self, lower: &Self) -> Self {
+        let mut files = lower.files.clone();
+        files.extend(self.files.clone());
+        Self { files, bytes: self.bytes }
+    }
+
+    pub(crate) fn has_package(&self, name: &str) -> bool {
+        self.files.values().any(|file| matches!(&file.owner, Owner::Package(own) if **own == *name))
     }
 
     fn insert(&mut self, guest: &str, file: File) -> Result<()> {

@@ -1,5 +1,7 @@
 //! One file of this machine: its two names, its owner, and how to read it.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,6 +12,11 @@ use crate::base::units::format_size;
 
 pub const MAX_FILES: usize = 50_000;
 const MAX_BYTES: u64 = 500_000_000;
+
+thread_local! {
+    /// What this thread has read or listed, while `noting_reads` asks.
+    static READS: RefCell<Option<BTreeSet<PathBuf>>> = const { RefCell::new(None) };
+}
 
 /// Whose a file is.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -68,6 +75,7 @@ pub fn walk(directory: &Source, wanted: &dyn Fn(&Path) -> bool) -> Result<Vec<So
             continue;
         }
         above.push(real);
+        note_read(&path);
         visits += 1;
         for entry in fs::read_dir(&path).with_context(|| cannot_read(&path))? {
             let entry = entry.with_context(|| cannot_read(&path))?;
@@ -86,8 +94,19 @@ pub fn walk(directory: &Source, wanted: &dyn Fn(&Path) -> bool) -> Result<Vec<So
     Ok(found)
 }
 
+/// Does some work, and returns with its result each path that it read or listed, or tried to.
+pub fn noting_reads<T>(work: impl FnOnce() -> T) -> (T, BTreeSet<PathBuf>) {
+    READS.set(Some(BTreeSet::new()));
+    (work(), READS.take().unwrap_or_default())
+}
+
+pub fn note_read(path: &Path) {
+    READS.with_borrow_mut(|reads| reads.as_mut().map(|reads| reads.insert(path.into())));
+}
+
 /// Reads a file that is within the size limit.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
+    note_read(path);
     let read = || {
         let metadata = path.metadata()?;
         ensure!(metadata.is_file(), "it is not a regular file");
@@ -123,7 +142,7 @@ pub fn below<'a>(path: &'a str, directory: &str) -> Option<&'a str> {
 }
 
 pub fn canonical(path: &Path) -> Result<PathBuf> {
-    path.canonicalize().with_context(|| cannot_read(path))
+    path.canonicalize().inspect_err(|_| note_read(path)).with_context(|| cannot_read(path))
 }
 
 fn cannot_read(path: &Path) -> String {

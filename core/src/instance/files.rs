@@ -3,12 +3,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
 
 use crate::files::archive::{self, Entry, Kind};
+use crate::files::lower::LowerFiles;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::files::source::{self, Owner, Source, below, guest_path};
@@ -16,6 +17,7 @@ use crate::files::source::{self, Owner, Source, below, guest_path};
 pub struct Files {
     pub project: Project,
     set: FileSet,
+    lower: Arc<LowerFiles>,
     nodes: Vec<Node>,
     pub ids: HashMap<String, u32>,
     /// Whether the program itself is running, which must see what it will see at run time.
@@ -36,13 +38,22 @@ struct Node {
 }
 
 impl Files {
-    pub fn new(set: FileSet, project: Project) -> Result<Self> {
-        let entries = archive::entries(&set, &project)?;
-        let mut files =
-            Self { project, set, nodes: Vec::new(), ids: HashMap::new(), is_program: false };
-        for Entry { path, kind, contents, .. } in entries {
+    pub fn new(set: FileSet, project: Project, lower: Arc<LowerFiles>) -> Result<Self> {
+        let entries = lower.beneath(&set, &project)?;
+        let (nodes, ids) = Default::default();
+        let mut files = Self { project, set, lower: lower.clone(), nodes, ids, is_program: false };
+        for entry in (0..lower.end()).map(|id| lower.entries.get(&id)) {
+            let (kind, contents) = entry.map(|entry| (entry.kind, entry.contents.clone())).unzip();
+            files.push(String::new(), kind.unwrap_or(Kind::File), contents, None);
+        }
+        files.ids.clear();
+        for entry in entries {
+            let (shared, Entry { path, kind, contents, .. }) = (lower.id_of(&entry), entry);
             let source = (kind == Kind::Directory).then(|| files.project.source(&path)).flatten();
-            files.push(path, kind, Some(contents), source.filter(|source| source.host.is_dir()));
+            match (shared, source.filter(|source| source.host.is_dir())) {
+                (Some(id), None) => _ = files.ids.insert(path, id),
+                (_, source) => _ = files.push(path, kind, Some(contents), source),
+            }
         }
         Ok(files)
     }
@@ -64,7 +75,8 @@ impl Files {
     pub fn owner(&self, path: &str) -> Owner {
         let path = &self.project.real_path(path);
         let mounted = || self.project.source(path).map(|source| source.owner);
-        self.set.owner(path).cloned().or_else(mounted).unwrap_or(Owner::Standard)
+        let shared = || self.lower.set.owner(path).cloned();
+        self.set.owner(path).cloned().or_else(mounted).or_else(shared).unwrap_or(Owner::Standard)
     }
 
     pub fn kind(&self, id: u32) -> Option<Kind> {
@@ -118,10 +130,6 @@ impl Files {
         self.nodes[id as usize].contents.clone()
     }
 
-    pub fn sources(&self) -> Vec<PathBuf> {
-        self.set.host_paths().chain(self.used_files(true).map(|source| source.host)).collect()
-    }
-
     pub fn into_set(mut self, with_read: bool) -> Result<FileSet> {
         let used: Vec<_> = self.used_files(with_read).collect();
         used.iter().try_for_each(|source| self.set.add_source(source))?;
@@ -138,14 +146,15 @@ impl Files {
     /// Lists a directory of this machine together with what is embedded in it.
     fn list(&self, path: &str, host: &Path) -> Option<Vec<u8>> {
         let mut children = BTreeMap::new();
+        source::note_read(host);
         for entry in fs::read_dir(host).ok()?.flatten() {
             children.extend(entry.file_name().into_string().ok().zip(kind_of(&entry.path())));
         }
-        for node in &self.nodes {
-            if let Some((parent, name)) = node.path.rsplit_once('/')
+        for (child, id) in &self.ids {
+            if let Some((parent, name)) = child.rsplit_once('/')
                 && parent == path
             {
-                children.insert(name.into(), node.kind);
+                children.insert(name.into(), self.nodes[*id as usize].kind);
             }
         }
         Some(archive::listing(children.iter().map(|(name, kind)| (name.as_str(), *kind))))

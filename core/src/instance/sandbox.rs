@@ -1,7 +1,7 @@
 //! Runs an engine at build time: no environment, no network, read-only files, and limits.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -19,23 +19,29 @@ use crate::base::native::{self, Compiler};
 use crate::base::options::BuildOptions;
 use crate::base::state::{PAGE, State};
 use crate::base::units::format_memory;
+use crate::files::lower::LowerFiles;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::files::source::Owner;
 
 /// The adapted engine as native code.
 #[derive(Clone)]
-pub struct NativeEngine(InstancePre<Host>);
+pub struct NativeEngine {
+    linked: InstancePre<Host>,
+    /// A shared engine's own files.
+    pub files: Arc<LowerFiles>,
+}
 
 impl NativeEngine {
     /// Compiles with Winch: a build runs the engine for less time than Cranelift takes on it.
-    pub fn compile(wasm: &[u8], report: Report) -> Result<Self> {
+    pub fn compile(wasm: &[u8], files: LowerFiles, report: Report) -> Result<Self> {
         let engine = wasmtime::Engine::new(
             Compiler::Winch.config().epoch_interruption(true).consume_fuel(true),
         )?;
         let announce = || report(Event::Step("Compiling the engine (first build only)"));
         let module = native::module(&engine, wasm, announce)?;
-        Ok(Self(imports::linker(&module)?.instantiate_pre(&module)?))
+        let linked = imports::linker(&module)?.instantiate_pre(&module)?;
+        Ok(Self { linked, files: files.into() })
     }
 }
 
@@ -64,7 +70,7 @@ impl Sandbox {
     ) -> Result<Self> {
         let history = History::new(World::new(options.deterministic)?);
         let host = Host {
-            files: Files::new(files, project)?,
+            files: Files::new(files, project, engine.files.clone())?,
             limit: MemoryLimit::new(options.max_memory),
             max_memory: options.max_memory,
             deadline: Instant::now(),
@@ -80,7 +86,7 @@ impl Sandbox {
         const A_YEAR: Duration = Duration::from_secs(365 * 24 * 60 * 60);
         (host.limit, host.deadline) =
             (MemoryLimit::new(host.max_memory), Instant::now() + timeout.min(A_YEAR));
-        let mut store = Store::new(engine.0.module().engine(), host);
+        let mut store = Store::new(engine.linked.module().engine(), host);
         store.limiter(|host| &mut host.limit);
         store.set_fuel(u64::MAX)?;
         store.set_epoch_deadline(1);
@@ -88,7 +94,7 @@ impl Sandbox {
             true => Ok(UpdateDeadline::Continue(1)),
             false => Err(Stop::OutOfTime.into()),
         });
-        let instance = engine.0.instantiate(&mut store).map_err(|error| {
+        let instance = engine.linked.instantiate(&mut store).map_err(|error| {
             let limit = format_memory(store.data().max_memory);
             match store.data().limit.refused {
                 true => anyhow!("the engine needs more than {limit} of memory; raise --max-memory"),
@@ -254,7 +260,7 @@ impl Sandbox {
         Ok(fresh)
     }
 
-    /// Wizer has exported each mutable global, in order.
+    /// Each global of the state is exported, in order.
     fn globals(&mut self) -> Vec<Global> {
         self.instance.exports(&mut self.store).filter_map(|export| export.into_global()).collect()
     }
@@ -262,11 +268,6 @@ impl Sandbox {
     /// The id that code knows each file by.
     pub(crate) fn file_ids(&self) -> HashMap<String, u32> {
         self.store.data().files.ids.clone()
-    }
-
-    /// The files of this machine that were embedded or read.
-    pub(crate) fn sources(&self) -> Vec<PathBuf> {
-        self.store.data().files.sources()
     }
 
     /// The files to embed. `with_read` adds those that only the build could see, if it read them.

@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 
+use super::shared::SharedEngine;
 use crate::base::event::{Event, Report};
 use crate::base::options::BuildOptions;
+use crate::base::state::State;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::instance::sandbox::{NativeEngine, Sandbox};
@@ -16,14 +18,19 @@ pub struct Context<'a> {
     pub project: &'a Project,
     /// What [`Interpreter::survey`](super::interpreter::Interpreter::survey) found in the engine.
     pub survey: &'a serde_json::Value,
+    /// The engine to build on, if the module is not to hold its own.
+    pub shared: Option<&'a SharedEngine>,
+    /// That engine's state, from which the program's begins.
+    pub(crate) base: Option<&'a State>,
     pub(crate) engine: &'a NativeEngine,
     pub(crate) report: Report<'a>,
 }
 
 impl Context<'_> {
-    /// A fresh instance of the engine that sees `files` and the project.
+    /// A fresh instance of the engine that sees `files` and the project. A shared one has booted.
     pub fn sandbox(&self, files: FileSet, project: &Project) -> Result<Sandbox> {
-        Sandbox::new(self.engine, files, project.clone(), self.options)
+        let engine = self.shared.map_or(self.engine, |shared| &shared.native);
+        Sandbox::new(engine, files, project.clone(), self.options)
     }
 
     /// An instance for Ruvy's own work, such as parsing, which the program's limits do not bind.

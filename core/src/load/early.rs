@@ -15,6 +15,10 @@ use crate::instance::host::Stop;
 use crate::instance::sandbox::{Sandbox, Saved};
 use crate::instance::watch::Watch;
 
+/// Collecting writes all over a shared engine's heap, and a program would have to hold that and
+/// repeat it at every start. One that has changed fewer pages than this keeps its garbage.
+const PAGES_WORTH_COLLECTING: usize = 1024;
+
 /// A program that has run as far as it may.
 pub struct Progress {
     pub sandbox: Sandbox,
@@ -47,7 +51,7 @@ pub fn run(context: &Context, guide: &Guide, mut sandbox: Sandbox) -> Result<Pro
         flag.map(|(_, flag)| format!("it was built with {flag}")).or(guide.obstacle.clone())
     {
         let halt = Halt::Unstarted(reason);
-        return Ok(Progress { sandbox: polish(sandbox)?, fallbacks, halt });
+        return Ok(Progress { sandbox: polish(context, sandbox)?, fallbacks, halt });
     }
     loop {
         let saved = sandbox.save();
@@ -57,7 +61,7 @@ pub fn run(context: &Context, guide: &Guide, mut sandbox: Sandbox) -> Result<Pro
         }
         let is_fresh = safe_point != Some(0) || fallbacks.is_empty();
         if is_fresh {
-            sandbox = polish(sandbox)?;
+            sandbox = polish(context, sandbox)?;
         }
         let Halt::Effect(Effect { variable: Some(name), .. }) = halt else {
             return Ok(Progress { sandbox, fallbacks, halt });
@@ -153,8 +157,12 @@ fn replay(mut sandbox: Sandbox, safe_point: u32) -> Result<Sandbox> {
 
 /// Has the guest make itself ready for a snapshot. Collecting garbage may run the program's
 /// finalizers, so it is left out if one of them has an effect.
-pub fn polish(mut sandbox: Sandbox) -> Result<Sandbox> {
+pub fn polish(context: &Context, mut sandbox: Sandbox) -> Result<Sandbox> {
     let saved = sandbox.save();
+    let is_slight = |base| saved.state.pages_unlike(base).count() < PAGES_WORTH_COLLECTING;
+    if context.base.is_some_and(is_slight) {
+        return sandbox.call("ruvy_polish", &[0]).map(|_| sandbox);
+    }
     let assumed = watch_of(&mut sandbox).assumed.len();
     if sandbox.attempt("ruvy_polish", &[1]).is_err()
         || watch_of(&mut sandbox).assumed.len() > assumed

@@ -52,6 +52,8 @@ pub struct Loaded {
     pub cuts: Vec<String>,
     /// The optional parts that stay.
     pub extensions: Vec<Extension>,
+    /// Of a shared engine, what a build on it will have to know.
+    pub facts: serde_json::Value,
 }
 
 type TrimFiles = dyn FnOnce(&mut FileSet);

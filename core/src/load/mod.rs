@@ -5,5 +5,6 @@ mod early;
 pub mod engine;
 pub mod guide;
 pub mod interpreter;
+pub mod shared;
 pub mod snapshot;
 mod warmup;

@@ -76,6 +76,7 @@ impl Snapshot {
         let mut state = sandbox.state();
         (guide.tidy)(&mut state)?;
         let left_to_run_time = match halt {
+            _ if options.is_engine => None,
             Halt::Ended => None,
             Halt::Effect(effect) => Some(format!("from where {} {}", effect.place(), effect.kind)),
             Halt::Stopped(text) => Some(format!("from where {text}")),

@@ -86,7 +86,7 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
         obstacle
             .inspect(|reason| note(&format!("{reason}, so the warm-up keeps only what it loaded")));
     }
-    Ok(Progress { sandbox: polish(sandbox)?, fallbacks, halt })
+    Ok(Progress { sandbox: polish(context, sandbox)?, fallbacks, halt })
 }
 
 /// Makes each call in a throwaway instance, and leaves the sandbox as it was.

@@ -1,4 +1,4 @@
-//! Checks the names that a module is to export.
+//! What a module exports.
 
 use anyhow::{Result, ensure};
 
@@ -6,6 +6,22 @@ use crate::base::options::BuildOptions;
 
 /// Names to which WASI hosts give a meaning of their own.
 const RESERVED: [&str; 3] = ["_start", "_initialize", "memory"];
+
+/// The engine's function that each export calls. `enter.wat` describes its argument.
+pub const ENTER: &str = "ruvy_enter";
+
+/// An export, and what it passes to the engine.
+pub struct Way {
+    pub name: String,
+    pub number: i32,
+}
+
+/// `_start`, and then each `--export`. A module with no assumption starts with no check.
+pub fn ways(options: &BuildOptions, has_assumptions: bool) -> Vec<Way> {
+    let names = ["_start".to_owned()].into_iter().chain(options.exports.iter().cloned());
+    let way = |(position, name)| Way { name, number: 2 * position + i32::from(has_assumptions) };
+    (0..).zip(names).map(way).collect()
+}
 
 pub fn check(options: &BuildOptions) -> Result<()> {
     ensure!(

@@ -4,3 +4,5 @@ pub mod component;
 pub mod exports;
 pub mod module;
 pub mod output;
+pub mod program;
+pub mod sections;

@@ -2,13 +2,13 @@
 
 use anyhow::{Context, Result};
 use wasm_encoder::{
-    ConstExpr, CustomSection, DataCountSection, DataSection, Encode, ExportKind, ExportSection,
-    Function, GlobalSection, MemorySection, MemoryType, RawSection, SectionId,
+    ConstExpr, DataCountSection, DataSection, Encode, ExportKind, ExportSection, Function,
+    GlobalSection, MemorySection, MemoryType, RawSection, SectionId,
 };
-use wasmparser::{BinaryReader, GlobalSectionReader, Parser, Payload, ValType};
+use wasmparser::{GlobalSectionReader, Parser, Payload, ValType};
 
-use crate::base::manifest::{self, Manifest};
-use crate::base::options::BuildOptions;
+use super::exports::{ENTER, Way};
+use super::sections::extended;
 use crate::base::segments::segments;
 use crate::base::state::{PAGE, State};
 
@@ -16,27 +16,22 @@ pub struct Parts<'a> {
     pub code: &'a [u8],
     pub state: &'a State,
     pub archive: &'a [u8],
-    pub manifest: &'a Manifest,
+    pub keeps_names: bool,
 }
 
-/// What it takes to add a function for each `--export`.
+/// What it takes to add a function for each export.
 #[derive(Default)]
 struct Functions {
-    imported: u32,
-    /// The type of each that is defined.
-    types: Vec<u32>,
-    start: u32,
-    invoke: u32,
-    check: u32,
+    count: u32,
+    /// The type with no parameter and no result.
+    plain_type: Option<u32>,
+    enter: Option<u32>,
 }
 
 impl Parts<'_> {
-    pub fn write(&self, options: &BuildOptions) -> Result<Vec<u8>> {
+    /// The module, but for its record. With no `ways`, the code keeps its own exports.
+    pub fn write(&self, ways: &[Way]) -> Result<Vec<u8>> {
         let functions = Functions::read(self.code)?;
-        // A module with no assumption starts with no check.
-        let checks = !self.manifest.assumptions.is_empty();
-        let names: Vec<_> =
-            options.exports.iter().map(String::as_str).chain(checks.then_some("_start")).collect();
         let (mut out, data) = (wasm_encoder::Module::new(), self.data());
         for payload in Parser::new(0).parse_all(self.code) {
             let payload = payload?;
@@ -44,29 +39,27 @@ impl Parts<'_> {
             let bytes = &self.code[range];
             match payload {
                 Payload::FunctionSection(_) => {
-                    let ty = functions.start_type()?;
-                    append(&mut out, SectionId::Function, bytes, names.iter().map(|_| ty))?
+                    let ty = functions.plain_type.context("the engine has no plain function")?;
+                    append(&mut out, SectionId::Function, bytes, ways.iter().map(|_| ty))?
                 }
                 Payload::MemorySection(_) => out.section(&self.memory()),
                 Payload::GlobalSection(globals) => out.section(&self.globals(globals)?),
-                Payload::ExportSection(_) => out.section(&functions.exports(&names)),
+                Payload::ExportSection(_) if !ways.is_empty() => {
+                    out.section(&functions.exports(ways))
+                }
                 Payload::DataCountSection { .. } => {
                     out.section(&DataCountSection { count: data.len() })
                 }
                 Payload::CodeSectionStart { .. } => {
-                    let bodies = names
-                        .iter()
-                        .enumerate()
-                        .map(|(position, name)| functions.body(name, position, checks));
+                    let enter = functions.enter.context("the engine has no way in")?;
+                    let bodies = ways.iter().map(|way| body(way, enter));
                     append(&mut out, SectionId::Code, bytes, bodies)?.section(&data)
                 }
                 Payload::DataSection(_) => continue,
-                Payload::CustomSection(_) if !options.debug => continue,
+                Payload::CustomSection(_) if !self.keeps_names => continue,
                 _ => out.section(&RawSection { id, data: bytes }),
             };
         }
-        let record = serde_json::to_vec(self.manifest)?;
-        out.section(&CustomSection { name: manifest::SECTION.into(), data: record.into() });
         Ok(out.finish())
     }
 
@@ -116,22 +109,20 @@ impl Functions {
         let mut functions = Self::default();
         for payload in Parser::new(0).parse_all(code) {
             match payload? {
+                Payload::TypeSection(types) => {
+                    for (index, ty) in (0..).zip(types.into_iter_err_on_gc_types()) {
+                        let ty = ty?;
+                        let is_plain = ty.params().is_empty() && ty.results().is_empty();
+                        functions.plain_type = functions.plain_type.or(is_plain.then_some(index));
+                    }
+                }
                 Payload::ImportSection(imports) => {
-                    functions.imported = imports.into_imports().count() as u32
+                    functions.count += imports.into_imports().count() as u32
                 }
-                Payload::FunctionSection(types) => {
-                    functions.types = types.into_iter().collect::<Result<_, _>>()?
-                }
+                Payload::FunctionSection(types) => functions.count += types.count(),
                 Payload::ExportSection(exports) => {
-                    let exports = exports.into_iter().collect::<Result<Vec<_>, _>>()?;
-                    let index = |name: &str| {
-                        let found = exports.iter().find(|export| export.name == name);
-                        found
-                            .map(|export| export.index)
-                            .with_context(|| format!("the engine does not export `{name}`"))
-                    };
-                    (functions.start, functions.invoke, functions.check) =
-                        (index("_start")?, index("ruvy_invoke")?, index("ruvy_check")?);
+                    let enter = exports.into_iter().flatten().find(|export| export.name == ENTER);
+                    functions.enter = enter.map(|export| export.index);
                     break;
                 }
                 _ => {}
@@ -140,52 +131,27 @@ impl Functions {
         Ok(functions)
     }
 
-    fn start_type(&self) -> Result<u32> {
-        self.types
-            .get((self.start - self.imported) as usize)
-            .copied()
-            .context("`_start` has no type")
-    }
-
-    fn exports(&self, names: &[&str]) -> ExportSection {
+    fn exports(&self, ways: &[Way]) -> ExportSection {
         let mut section = ExportSection::new();
         section.export("memory", ExportKind::Memory, 0);
-        let added = (self.imported + self.types.len() as u32..).zip(names);
-        let (start, others): (Vec<_>, Vec<_>) = added.partition(|(_, name)| **name == "_start");
-        section.export(
-            "_start",
-            ExportKind::Func,
-            start.first().map_or(self.start, |(index, _)| *index),
-        );
-        others.iter().for_each(|(index, name)| _ = section.export(name, ExportKind::Func, *index));
-        section
-    }
-
-    /// An export calls `ruvy_invoke` with its position.
-    fn body(&self, name: &str, position: usize, checks: bool) -> Function {
-        let mut function = Function::new([]);
-        let mut code = function.instructions();
-        if checks {
-            code.call(self.check);
+        for (index, way) in (self.count..).zip(ways) {
+            section.export(&way.name, ExportKind::Func, index);
         }
-        match name {
-            "_start" => code.call(self.start).end(),
-            _ => code.i32_const(position as i32).call(self.invoke).end(),
-        };
-        function
+        section
     }
 }
 
-/// Copies a section, with more items at its end.
+fn body(way: &Way, enter: u32) -> Function {
+    let mut function = Function::new([]);
+    function.instructions().i32_const(way.number).call(enter).end();
+    function
+}
+
 fn append<'a>(
     out: &'a mut wasm_encoder::Module,
     id: SectionId,
     section: &[u8],
     items: impl ExactSizeIterator<Item = impl Encode>,
 ) -> Result<&'a mut wasm_encoder::Module> {
-    let (mut reader, mut data) = (BinaryReader::new(section, 0), Vec::new());
-    (reader.read_var_u32()? + items.len() as u32).encode(&mut data);
-    data.extend_from_slice(&section[reader.current_position()..]);
-    items.for_each(|item| item.encode(&mut data));
-    Ok(out.section(&RawSection { id: id.into(), data: &data }))
+    Ok(out.section(&RawSection { id: id.into(), data: &extended(section, items)? }))
 }

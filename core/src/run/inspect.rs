@@ -1,13 +1,11 @@
 //! Describes a built module without running it.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::Serialize;
 use wasmparser::{DataKind, Encoding, Parser, Payload};
 
-use crate::base::manifest::{self, Manifest};
+use crate::base::manifest::{self, DAMAGED, Manifest};
 use crate::base::state::PAGE;
-
-pub const DAMAGED: &str = "it is truncated or damaged";
 
 /// What a built module or component holds.
 #[derive(Debug, Clone, Serialize)]
@@ -55,7 +53,7 @@ struct Survey {
 
 /// Describes a module or component that Ruvy built.
 pub fn inspect(wasm: &[u8]) -> Result<Inspection> {
-    check_magic(wasm)?;
+    manifest::check_magic(wasm)?;
     let mut survey = Survey::default();
     let mut depth = 0;
     for payload in Parser::new(0).parse_all(wasm) {
@@ -71,7 +69,16 @@ pub fn inspect(wasm: &[u8]) -> Result<Inspection> {
             other => survey.read(other, depth == 1).context(DAMAGED)?,
         }
     }
-    let Survey { code, memory, files, names, .. } = survey;
+    let Survey { code, mut memory, mut files, names, .. } = survey;
+    // A program on a shared engine has its state in one segment with its files.
+    if let Some(manifest) =
+        survey.manifest.as_ref().filter(|own| own.engine_hash.is_some() && !own.is_engine)
+    {
+        let own = files.min(
+            manifest.files.iter().map(|file| file.size as usize).fold(0, usize::saturating_add),
+        );
+        (memory, files) = (memory + files - own, own);
+    }
     let other = wasm.len() - code - memory - files - names;
     let parts =
         [("code", code), ("memory", memory), ("files", files), ("names", names), ("other", other)];
@@ -84,11 +91,6 @@ pub fn inspect(wasm: &[u8]) -> Result<Inspection> {
         size: wasm.len() as u64,
         breakdown: parts.map(|(name, size)| SizePart { name, size: size as u64 }).into(),
     })
-}
-
-pub fn check_magic(wasm: &[u8]) -> Result<()> {
-    ensure!(wasm.starts_with(b"\0asm"), "it is not a WebAssembly file");
-    Ok(())
 }
 
 impl Survey {

@@ -3,3 +3,5 @@
 pub mod inspect;
 mod program;
 pub mod runner;
+mod split;
+mod unit;

@@ -1,15 +1,19 @@
 //! A module or a component, compiled and linked to WASI.
 
 use anyhow::{Context, Result, bail, ensure};
-use wasmtime::{Engine, InstancePre, Store, component};
+use wasmtime::{Engine, Linker, Store, component};
 use wasmtime_wasi::p1::{self, WasiP1Ctx};
 use wasmtime_wasi::p2::{self, bindings::CommandPre};
 use wasmtime_wasi::{I32Exit, WasiCtxView, WasiView};
 
-use super::inspect;
+use super::split::STATE;
+use super::unit::Unit;
 use crate::base::event::{Event, Report};
+use crate::base::identity::{self, EngineFile};
 use crate::base::limit::MemoryLimit;
+use crate::base::manifest::{self, DAMAGED, Manifest};
 use crate::base::native;
+use crate::base::wasi::WASI;
 
 const FOREIGN: &str = "it needs imports that WASI does not provide";
 
@@ -26,8 +30,30 @@ impl WasiView for Host {
     }
 }
 
+/// Fails unless a module is given just the shared engine that it needs, if any.
+pub fn check_engine(manifest: Option<&Manifest>, shared: Option<&[u8]>) -> Result<()> {
+    ensure!(
+        manifest.is_none_or(|manifest| !manifest.is_engine),
+        "it is an engine, which has no program; build one on it with `ruvy build SCRIPT --engine`"
+    );
+    match (manifest.and_then(|manifest| manifest.engine_hash.as_ref()), shared) {
+        (Some(hash), Some(shared)) => {
+            let given = EngineFile::open(shared).context("cannot use its engine")?.hash;
+            ensure!(identity::hex(&given) == *hash, identity::mismatch(hash));
+        }
+        (Some(hash), None) => {
+            bail!("it was built on the shared engine {hash:.16}; name that file with --engine")
+        }
+        (None, Some(_)) if manifest.is_some() => {
+            bail!("it holds its own engine, so leave out --engine")
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
 pub enum Program {
-    Module { pre: InstancePre<Host>, export: String },
+    Module { linker: Box<Linker<Host>>, shared: Option<Unit>, unit: Unit, export: String },
     Component(CommandPre<Host>),
 }
 
@@ -35,14 +61,15 @@ impl Program {
     pub fn load(
         engine: &Engine,
         wasm: &[u8],
+        shared: Option<&[u8]>,
         invoke: Option<&str>,
         report: Report,
     ) -> Result<Self> {
-        inspect::check_magic(wasm)?;
+        manifest::check_magic(wasm)?;
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
         if wasmparser::Parser::is_component(wasm) {
             ensure!(invoke.is_none(), "it is a component, which has no exports to invoke");
-            let component = native::component(engine, wasm, announce).context(inspect::DAMAGED)?;
+            let component = native::component(engine, wasm, announce).context(DAMAGED)?;
             let mut linker = component::Linker::new(engine);
             p2::add_to_linker_async(&mut linker)?;
             let pre =
@@ -52,29 +79,34 @@ impl Program {
             return Ok(Self::Component(command));
         }
 
-        let module = native::module(engine, wasm, announce).context(inspect::DAMAGED)?;
-        let export = invoke.unwrap_or("_start");
-        let callable = module.exports().filter(|export| {
-            export.ty().func().is_some_and(|ty| ty.params().len() + ty.results().len() == 0)
-        });
-        let names: Vec<_> = callable.map(|export| export.name()).collect();
+        let shared = shared.map(|wasm| Unit::compile(engine, wasm, announce)).transpose()?;
+        let unit = Unit::compile(engine, wasm, announce)?;
+        let (export, names) = (invoke.unwrap_or("_start"), unit.callable());
         if !names.contains(&export) {
             let names = if names.is_empty() { "none".into() } else { names.join(", ") };
             bail!("it does not export `{export}`; it has {names}");
         }
-        let mut linker = wasmtime::Linker::new(engine);
-        p1::add_to_linker_async(&mut linker, |host: &mut Host| &mut host.wasi)?;
-        let pre = linker.instantiate_pre(&module).map_err(anyhow::Error::from).context(FOREIGN)?;
-        Ok(Self::Module { pre, export: export.into() })
+        let mut linker = Box::new(Linker::new(engine));
+        p1::add_to_linker_async(linker.allow_shadowing(true), |host: &mut Host| &mut host.wasi)?;
+        let is_known =
+            |from| [WASI, STATE].contains(&from) || shared.is_some() && from == identity::IMPORT;
+        if let Some(import) = unit.code.imports().find(|import| !is_known(import.module())) {
+            bail!("{FOREIGN}: {}.{}", import.module(), import.name());
+        }
+        Ok(Self::Module { linker, shared, unit, export: export.into() })
     }
 
     /// Instantiates the program and runs it. A failure status comes back as [`I32Exit`].
-    pub async fn start(&self, store: &mut Store<Host>) -> wasmtime::Result<()> {
+    pub async fn start(&mut self, store: &mut Store<Host>) -> wasmtime::Result<()> {
         match self {
-            Self::Module { pre, export } => {
-                let instance = pre.instantiate_async(&mut *store).await?;
+            Self::Module { linker, shared, unit, export } => {
+                if let Some(shared) = shared {
+                    let instance = shared.instantiate(linker, store).await?;
+                    linker.instance(&mut *store, identity::IMPORT, instance)?;
+                }
+                let instance = unit.instantiate(linker, store).await?;
                 store.data_mut().memory = instance.get_memory(&mut *store, "memory");
-                instance.get_typed_func::<(), ()>(&mut *store, export)?.call_async(store, ()).await
+                unit.call(instance, store, export).await
             }
             Self::Component(pre) => {
                 let command = pre.instantiate_async(&mut *store).await?;

@@ -11,7 +11,7 @@ use wasmtime_wasi::p2::pipe::{MemoryInputPipe, MemoryOutputPipe};
 use wasmtime_wasi::{FsPerms, I32Exit, WasiCtxBuilder};
 
 use super::inspect::inspect;
-use super::program::{Host, Program};
+use super::program::{Host, Program, check_engine};
 use crate::base::event::Event;
 use crate::base::limit::MemoryLimit;
 use crate::base::manifest::Assumption;
@@ -30,6 +30,8 @@ pub struct RunOptions {
     pub env: Vec<(String, String)>,
     /// Directories to grant: the path on this machine, and the one that the program sees.
     pub dirs: Vec<(PathBuf, String)>,
+    /// The shared engine that the module was built on.
+    pub engine: Option<Vec<u8>>,
     /// The export to call instead of `_start`.
     pub invoke: Option<String>,
     /// Standard input. With it, output is captured in the [`RunReport`] and not printed.
@@ -118,7 +120,10 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     let mut config = options.compiler.config();
     config.consume_fuel(options.fuel.is_some()).epoch_interruption(options.timeout.is_some());
     let engine = Engine::new(&config)?;
-    let program = Program::load(&engine, wasm, options.invoke.as_deref(), report)?;
+    let (manifest, shared) =
+        (inspect(wasm).ok().map(|found| found.manifest), options.engine.as_deref());
+    check_engine(manifest.as_ref(), shared)?;
+    let mut program = Program::load(&engine, wasm, shared, options.invoke.as_deref(), report)?;
 
     let limit = MemoryLimit::new(options.max_memory.unwrap_or(u64::MAX));
     let mut store = Store::new(&engine, Host { wasi: wasi.build_p1(), limit, memory: None });
@@ -126,7 +131,6 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     if let Some(fuel) = options.fuel {
         store.set_fuel(fuel)?;
     }
-    let manifest = inspect(wasm).ok().map(|inspection| inspection.manifest);
     let counter = manifest.as_ref().and_then(|manifest| manifest.load_counter);
     let mut failed_assumptions = manifest.map_or(Vec::new(), |manifest| manifest.assumptions);
     failed_assumptions.retain(|assumption| !assumption.holds(&options.env));
@@ -135,7 +139,7 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     // Nothing can interrupt a write to a full pipe, so the program has a thread that can be left.
     let ((sender, finished), timeout) = (mpsc::channel(), options.timeout);
     let started = Instant::now();
-    std::thread::spawn(move || _ = sender.send((drive(&program, &mut store, timeout), store)));
+    std::thread::spawn(move || _ = sender.send((drive(&mut program, &mut store, timeout), store)));
     let (ending, time, store) = match finished
         .recv_timeout(timeout.map_or(Duration::MAX, |limit| limit.saturating_add(GRACE)))
     {
@@ -170,7 +174,7 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
 /// Runs the program and times it. At the timeout, the epoch stops running code, and dropping the
 /// future stops a wait.
 fn drive(
-    program: &Program,
+    program: &mut Program,
     store: &mut Store<Host>,
     timeout: Option<Duration>,
 ) -> Result<(wasmtime::Result<()>, Duration)> {

@@ -3,14 +3,22 @@
 use anyhow::{Result, bail, ensure};
 use ruvy_core::kit::{Context, Failure, FileSet, Guide, Loaded, Owner, Sandbox, Snapshot, State};
 use ruvy_core::{Event, Extension};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::adapt::memory_map::{STACK_TOP, STATIC_DATA};
 use crate::graph::model::{Format, Graph};
+use crate::graph::shared::{self, Packages};
 use crate::graph::{check, read};
 use crate::library::bundle::{BOOT_DIRECTORY, DATA_DIRECTORY};
-use crate::library::choose::{self, Choice};
+use crate::library::choose::{self, Choice, Contents};
 use crate::{plan, prune};
+
+/// What a shared engine tells a build on it. Fields are only added.
+#[derive(Default, Serialize, Deserialize)]
+struct Facts {
+    packages: Packages,
+    contents: Contents,
+}
 
 /// What `boot.js` says.
 #[derive(Deserialize)]
@@ -38,11 +46,18 @@ enum Cause {
 pub fn load(context: &Context) -> Result<Loaded> {
     let options = context.options;
     context.report(Event::Step("Finding the program's files"));
-    let mut graph = read::read(context)?;
+    let Facts { packages, contents } =
+        context.shared.map(|engine| engine.facts()).transpose()?.unwrap_or_default();
+    let mut graph = read::read(context, &packages)?;
     check::check(&mut graph)?;
     let mut files = graph.files.clone();
-    let choice = choose::choose(&graph, options, &mut files)?;
-    precompile_preludes(context, &graph, &choice, &mut files)?;
+    let choice = match context.shared {
+        Some(engine) => choose::choose_on(engine, contents, &graph, options, &mut files)?,
+        None => choose::choose(&graph, options, &mut files)?,
+    };
+    if context.shared.is_none() {
+        precompile_preludes(context, &graph, &choice, &mut files)?;
+    }
 
     context.report(Event::Step("Loading the program"));
     plan::write(options, &graph, &choice, &mut files)?;
@@ -84,14 +99,21 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let snapshot = Snapshot::take(context, &guide, sandbox)?;
 
     let cuts = [
-        (prune::BOOT, prunes),
+        (prune::BOOT, prunes && !options.is_engine),
         (prune::ASSERTIONS, prunes && !options.debug),
         (prune::FILES, !has_files),
     ];
     let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
     let trim_files =
         Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.remove(path)));
-    Ok(Loaded { snapshot, trim_files, cuts, extensions })
+    let facts = match options.is_engine {
+        true => serde_json::to_value(Facts {
+            packages: shared::offered(&graph, &options.requires),
+            contents: choice.contents,
+        })?,
+        false => Default::default(),
+    };
+    Ok(Loaded { snapshot, trim_files, cuts, extensions, facts })
 }
 
 /// Puts bytecode in place of the source of the preludes and the libraries.
@@ -124,7 +146,10 @@ fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<Vec<u
         context.options.max_memory.min(u32::MAX.into()).saturating_sub(2 * u64::from(STATIC_DATA))
             / 4
             * 3;
-    let booted = sandbox.call("ruvy_boot", &[heap.max(1) as u32]);
+    let booted = sandbox.call(
+        if context.shared.is_some() { "ruvy_adopt" } else { "ruvy_boot" },
+        &[heap.max(1) as u32],
+    );
     let (report, preload, sizes) = read_messages(sandbox);
     let report = match (report, booted, preload) {
         (None, Ok(1..), _) => return Ok(sizes),

@@ -50,7 +50,11 @@ pub fn write(
         graph.nodes.iter().map(|(path, node)| (path.as_str(), node))
     });
     let of = |format| {
-        Vec::from_iter(nodes().filter(|(_, node)| node.format == format).map(|(path, _)| path))
+        Vec::from_iter(
+            nodes()
+                .filter(|(_, node)| node.format == format && !node.is_shared)
+                .map(|(path, _)| path),
+        )
     };
     let preloads =
         graph.required.iter().chain(graph.project.preloads.iter().map(|file| &file.guest));

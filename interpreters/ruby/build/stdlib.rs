@@ -30,20 +30,28 @@ pub fn extract(wasm: &[u8]) -> Result<Files> {
     files.sort();
     let mut files: Files =
         files.into_iter().map(|(path, contents)| (path, contents.into())).collect();
-    name_programs_plainly(&mut files)?;
+    // A module is no Ruby file, so OptionParser's banner leaves out `.rb`, as it did up to Ruby 3.4.
+    patch(
+        &mut files,
+        "/optparse.rb",
+        "@program_name || strip_ext(File.basename($0))",
+        "@program_name || File.basename($0, '.rb')",
+    )?;
+    // With warnings on, these ask RubyGems how deep its own `require` is, and a module has none.
+    for name in ["/cgi.rb", "/cgi/util.rb"] {
+        patch(&mut files, name, "Gem::BUNDLED_GEMS.uplevel", "1")?;
+    }
     Ok(files)
 }
 
-/// A module is no Ruby file, so OptionParser's banner leaves out `.rb`, as it did up to Ruby 3.4.
-fn name_programs_plainly(files: &mut Files) -> Result<()> {
-    let found = files
-        .iter_mut()
-        .find(|(path, _)| path.ends_with("/optparse.rb") && !path.contains("/rubygems/"));
-    let source = &mut found.context("the engine has no optparse.rb")?.1;
-    let (before, after) = str::from_utf8(source)?
-        .split_once("@program_name || strip_ext(File.basename($0))")
-        .context("optparse.rb does not name the program as expected")?;
-    *source = format!("{before}@program_name || File.basename($0, '.rb'){after}").into();
+/// Replaces a text wherever one file has it, which it must.
+fn patch(files: &mut Files, name: &str, old: &str, new: &str) -> Result<()> {
+    let found =
+        files.iter_mut().find(|(path, _)| path.ends_with(name) && !path.contains("/rubygems/"));
+    let source = &mut found.with_context(|| format!("the engine has no {name}"))?.1;
+    let text = str::from_utf8(source)?;
+    anyhow::ensure!(text.contains(old), "the engine's {name} does not have `{old}`");
+    *source = text.replace(old, new).into();
     Ok(())
 }
 

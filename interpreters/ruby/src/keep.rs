@@ -34,6 +34,7 @@ pub fn decide(
         }
     }
     cuts.extend((!kept.contains_key(OLD_PARSER)).then(|| OLD_PARSER.into()));
+    cuts.extend((!options.is_engine).then(|| prune::CLEARING.into()));
     cuts.retain(|_| prunes);
     kept.retain(|name, _| !name.starts_with("enc/"));
     if !(prunes && options.unicode_only) {
@@ -43,14 +44,19 @@ pub fn decide(
     // Source that is loaded will not be read again.
     let mut spent = snapshot.spent.clone();
     spent.insert(reach.project.entry.guest);
-    spent.retain(|path| options.stdlib != Stdlib::All && !reach.read_again.contains(path));
+    spent.retain(|path| {
+        options.stdlib != Stdlib::All && !options.is_engine && !reach.read_again.contains(path)
+    });
     let boot_files =
         ruvy_preludes::RUBY_BOOT.iter().map(|(name, _)| *name).chain(["plan", "arguments"]);
     spent.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
     spent.retain(|_| prunes);
     let trim_files =
         Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.hollow(path)));
+    if options.engine.is_some() {
+        kept.clear();
+    }
     let extensions =
         kept.iter().map(|(name, reason)| ruvy_core::Extension::new(name, reason)).collect();
-    Loaded { snapshot, trim_files, cuts, extensions }
+    Loaded { snapshot, trim_files, cuts, extensions, facts: Default::default() }
 }

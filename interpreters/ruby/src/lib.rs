@@ -27,6 +27,7 @@ mod plan;
 mod prune;
 mod reach;
 mod scan;
+mod shared;
 
 use anyhow::Result;
 use ruvy_core::kit::{Context, DeadData, Loaded, Module};

@@ -1,10 +1,10 @@
 //! Boots the engine with a program's libraries, and has the core run the program early.
 
 use anyhow::{Result, anyhow, bail};
-use ruvy_core::Event;
 use ruvy_core::kit::{
     Context, EffectKind, Failure, FileSet, Guide, Loaded, Owner, Sandbox, Snapshot, State,
 };
+use ruvy_core::{Event, Stdlib};
 
 use crate::assets::SITE_DIRECTORY;
 use crate::extensions::Extension;
@@ -12,16 +12,20 @@ use crate::gems::site::SITE_LIBRARIES;
 use crate::harmless::HARMLESS;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 use crate::reach::{self, Reach};
+use crate::shared::Facts;
 use crate::{adapt, exports, keep};
 
 pub fn load(context: &Context) -> Result<Loaded> {
     let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
-    let reach = reach::find(context, &extensions)?;
+    let shared = Facts::of(context)?;
+    let reach = reach::find(context, &extensions, &shared)?;
+    shared.check(context, &reach.extensions)?;
     let project = &reach.project;
 
     context.report(Event::Step("Loading the program"));
     let mut sandbox = context.sandbox(boot_files(context, &reach)?, project)?;
-    let booted = sandbox.call("ruvy_boot", &[]);
+    let booted =
+        sandbox.call(if context.shared.is_some() { "ruvy_adopt" } else { "ruvy_boot" }, &[]);
     if !matches!(booted, Ok(1..)) {
         let mut report = failure(&mut sandbox).report;
         if report.is_empty() && booted.is_ok() {
@@ -36,8 +40,9 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let mut effects = sandbox.effects().iter();
     let arguments =
         effects.find(|effect| effect.kind == EffectKind::Arguments && !effect.is_among(HARMLESS));
-    let obstacle =
-        arguments.map(|effect| format!("{} reads the arguments in a preload", effect.place()));
+    let obstacle = arguments
+        .map(|effect| format!("{} reads the arguments in a preload", effect.place()))
+        .or(shared.obstacle);
     if let (Some(reason), Some(_)) = (&obstacle, reach.leading_lines) {
         context.report(Event::Note(
             &project.localize(&format!("{reason}, so the entry's requires are left to run time")),
@@ -46,16 +51,25 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let guide = Guide {
         project,
         leading_lines: reach.leading_lines,
-        obstacle,
+        obstacle: obstacle.clone(),
         harmless: HARMLESS,
         failure,
-        tidy,
+        tidy: if context.shared.is_some() { clear_stack } else { tidy },
     };
     let mut snapshot =
         Snapshot::take(context, &guide, sandbox).map_err(|error| blame_extension(&reach, error))?;
     reach.unmet_leading.iter().for_each(|warning| context.report(Event::Warning(warning)));
     exports::check(context.options, &reach, &mut snapshot.sandbox)?;
-    Ok(keep::decide(context.options, &extensions, reach, snapshot))
+    let facts = match context.options.is_engine {
+        true => serde_json::to_value(Facts {
+            has_all: context.options.stdlib == Stdlib::All,
+            gems: reach.bundle.gems.iter().filter(|gem| gem.reached).cloned().collect(),
+            followed: reach.code.iter().cloned().collect(),
+            obstacle,
+        })?,
+        false => Default::default(),
+    };
+    Ok(Loaded { facts, ..keep::decide(context.options, &extensions, reach, snapshot) })
 }
 
 /// Says so if an error is a gem's failure to load its C extension.
@@ -84,10 +98,15 @@ fn failure(sandbox: &mut Sandbox) -> Failure {
 }
 
 fn tidy(state: &mut State) -> Result<()> {
-    // What the dead part of the stack held would spread the image over 16 MiB more.
+    clear_stack(state)?;
+    adapt::heap::tune_collector(&mut state.memory)
+}
+
+/// What the dead part of the stack held would spread the image over 16 MiB more.
+fn clear_stack(state: &mut State) -> Result<()> {
     let stack_pointer = state.globals[0] as usize;
     state.memory[..stack_pointer].fill(0);
-    adapt::heap::tune_collector(&mut state.memory)
+    Ok(())
 }
 
 /// Ruby's report, without what the preloads printed and without the script's name in front.
@@ -98,24 +117,42 @@ fn syntax_error(output: &[u8], entry: &str) -> String {
 
 fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
+    if context.shared.is_some() {
+        plan.push(
+            "entry",
+            &reach.project.entry.guest,
+            reach.data_start.as_deref().unwrap_or_default(),
+        );
+    }
     context
         .options
         .environment()
         .iter()
         .for_each(|(name, value)| plan.push("variable", name, value));
-    let (bundled, installed): (Vec<_>, Vec<_>) =
-        reach.bundle.gems.iter().filter(|gem| gem.reached).partition(|gem| gem.is_bundled);
+    let (bundled, installed): (Vec<_>, Vec<_>) = reach
+        .bundle
+        .gems
+        .iter()
+        .filter(|gem| gem.reached && !gem.is_shared)
+        .partition(|gem| gem.is_bundled);
     let gem_paths = installed.iter().chain(&bundled).flat_map(|gem| &gem.load_paths);
     for directory in reach.library_dirs.iter().chain(gem_paths).rev() {
         plan.push("path", directory, "");
     }
-    if reach.bundle.gems.iter().any(|gem| gem.load_paths.is_empty()) {
+    if reach.bundle.gems.iter().any(|gem| gem.load_paths.is_empty() && !gem.is_shared) {
         plan.push("last_path", SITE_LIBRARIES, "");
     }
     if reach.has_threads {
         plan.push("require", "ruvy/threads", "");
     }
-    if files.get(&format!("{SITE_DIRECTORY}/rubygems.rb")).is_some() {
+    let rubygems = format!("{SITE_DIRECTORY}/rubygems.rb");
+    if context
+        .shared
+        .iter()
+        .map(|shared| &shared.files)
+        .chain([&files])
+        .any(|files| files.get(&rubygems).is_some())
+    {
         files.add(
             &format!("{BOOT_DIRECTORY}/gems"),
             reach.bundle.records().bytes(),
@@ -128,6 +165,17 @@ fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     for name in &context.options.exports {
         plan.push("export", exports::candidates(name, &reach.methods).join("\n"), "");
     }
-    plan::add_boot_files(&mut files, &reach.project.entry.guest, &plan)?;
+    if context.options.is_engine {
+        files.add(
+            &format!("{BOOT_DIRECTORY}/shared.rb"),
+            ruvy_preludes::RUBY_SHARED.as_bytes(),
+            Owner::Ruvy,
+        )?;
+        plan.push("require", format!("{BOOT_DIRECTORY}/shared.rb"), "");
+    }
+    match context.shared {
+        Some(_) => plan::add_plan(&mut files, &plan)?,
+        None => plan::add_boot_files(&mut files, &reach.project.entry.guest, &plan)?,
+    }
     Ok(files)
 }

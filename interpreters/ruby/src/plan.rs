@@ -26,6 +26,11 @@ pub fn fields(message: &[u8]) -> Vec<String> {
     String::from_utf8_lossy(message).split('\0').map(str::to_owned).collect()
 }
 
+/// Adds the plan that a booted engine is to follow.
+pub fn add_plan(files: &mut FileSet, plan: &Records) -> Result<()> {
+    files.add(&format!("{BOOT_DIRECTORY}/plan"), plan.bytes(), Owner::Ruvy)
+}
+
 /// Adds what makes the engine boot, follow `plan`, and compile `entry`.
 pub fn add_boot_files(files: &mut FileSet, entry: &str, plan: &Records) -> Result<()> {
     for (name, source) in ruvy_preludes::RUBY_BOOT {
@@ -34,5 +39,5 @@ pub fn add_boot_files(files: &mut FileSet, entry: &str, plan: &Records) -> Resul
     let arguments =
         format!("ruby\0--disable-gems\0-EUTF-8\0-r{BOOT_DIRECTORY}/boot.rb\0--\0{entry}\0");
     files.add(&format!("{BOOT_DIRECTORY}/arguments"), arguments.as_bytes(), Owner::Ruvy)?;
-    files.add(&format!("{BOOT_DIRECTORY}/plan"), plan.bytes(), Owner::Ruvy)
+    add_plan(files, plan)
 }

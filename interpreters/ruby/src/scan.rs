@@ -45,6 +45,8 @@ pub enum FactKind {
     Method,
     /// It starts with a statement that only loads code, and that ends on this line.
     Leading,
+    /// It has data after `__END__`: an offset, a space and an encoding.
+    End,
 }
 
 /// A gem that a Gemfile asks for, outside the groups that are left out.
@@ -107,6 +109,7 @@ impl<'a> Scanner<'a> {
                 "path" => FactKind::LoadPath,
                 "bundle" => FactKind::RequireBundle,
                 "method" => FactKind::Method,
+                "end" => FactKind::End,
                 "leading" => FactKind::Leading,
                 _ => bail!("the scanner said {fields:?}"),
             };

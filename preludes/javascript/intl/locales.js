@@ -2,6 +2,7 @@
 
 import { readData } from "../embedded.js";
 import { env } from "../environment.js";
+import { program } from "../native.js";
 import { define } from "../registry.js";
 import { Intl } from "./intl.js";
 import { tagsOf } from "./tags.js";
@@ -11,6 +12,7 @@ import { warnOnce } from "./warn.js";
 
 /** @type {Map<string, { text: string, parsed: Map<string, any> }>} */
 const tables = new Map();
+program.forgetData = () => tables.clear();
 
 /** @param {string} name @param {string} key */
 export function lookUp(name, key) {

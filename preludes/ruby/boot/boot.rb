@@ -1,16 +1,16 @@
 # frozen_string_literal: true
 
 # The hooks that the glue in process.wat calls. It defines this module first, with the native
-# methods tell, bytes, bind, alarm, default, second_stream?, new_thread and would_block?.
+# methods tell, bytes, bind, enter_with, alarm, default, second_stream?, new_thread and would_block?.
 module Ruvy
   PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/(?:app|project)/}
   MAIN = TOPLEVEL_BINDING.receiver
   # The source that Kernel#eval is given when it runs the compiled entry.
   NO_SOURCE = ""
   STREAMS = [$stdout, $stderr, $stdin].freeze
-  ENTRY = $PROGRAM_NAME.dup.freeze
-  private_constant :PROJECT_PREFIX, :MAIN, :NO_SOURCE, :STREAMS, :ENTRY
+  private_constant :PROJECT_PREFIX, :MAIN, :NO_SOURCE, :STREAMS
 
+  @entry = $PROGRAM_NAME.dup.freeze
   @exports = []
 
   class << self

@@ -36,8 +36,8 @@ module Ruvy
     def explain(error)
       finish(nil)
       frames = (error.backtrace_locations || []).select { |frame| frame.path&.match?(%r{\A/(?!ruvy/boot/)}) }
-      line = frames.last.lineno if frames.last&.path == ENTRY
-      say(line, error.is_a?(LoadError) && frames.all? { |frame| frame.path == ENTRY }, explanation(error, frames.first))
+      line = frames.last.lineno if frames.last&.path == @entry
+      say(line, error.is_a?(LoadError) && frames.all? { |frame| frame.path == @entry }, explanation(error, frames.first))
     end
 
     private

@@ -28,6 +28,8 @@ module Ruvy
       visit(statements, false, true)
       return unless @result.success?
 
+      data = @result.data_loc
+      Ruvy.say("end", "#{data.start_offset + data.slice.b.lines.first.size} #{@result.encoding}", 0, false) if data
       last = statements.body.take_while { |node| only_loads?(node) }.last
       Ruvy.say("leading", "", last.location.end_line, false) if last
     rescue SystemStackError

@@ -27,11 +27,11 @@
     (local.set $outcome (call $plain_hook (i32.const {hook.advance})))
     (select (i32.wrap_i64 (local.get $outcome)) (i32.const {outcome.failed}) (call $succeeded (local.get $outcome))))
 
-  (func $polish (export "ruvy_polish") (param i32)
+  (func $polish (export "ruvy_polish") (param $collects i32)
     (drop (call $plain_hook (i32.const {hook.polish})))
     (if (i32.and (i64.eqz (call $top_level)) (i32.eqz (global.get $spares_left)))
       (then (call $make_spare_promises (call $context))))
-    (call $collect (call $runtime)))
+    (if (local.get $collects) (then (call $collect (call $runtime)))))
 
   (func $allocate (export "ruvy_allocate") (param $size i32) (result i32)
     (call $malloc (local.get $size)))

@@ -12,7 +12,7 @@ pub const STACK_TOP: u32 = STATIC_DATA - 400;
 /// Scratch at the foot of the stack, which no snapshot keeps. The last part is only used before
 /// the engine runs.
 const FOOT: [(&str, u32); 4] =
-    [("archive", 16), ("subscription", 48), ("event", 32), ("scratch", 512 << 10)];
+    [("archive", 32), ("subscription", 48), ("event", 32), ("scratch", 512 << 10)];
 
 /// What the engine may use of the stack. The rest is for throwing the error, and for the scratch.
 const STACK_LIMIT: u32 = STATIC_DATA - (64 << 10);

@@ -53,7 +53,7 @@
   ;; Loads the preludes, which load the program, and returns whether all went well.
   ;; The engine itself keeps to $memory_limit, so that it has room left to say where it was.
   (func $boot (export "ruvy_boot") (param $memory_limit i32) (result i32)
-    (local $context i32) (local $prelude i64) (local $booted i32)
+    (local $context i32) (local $prelude i64)
     (global.set $room (i32.const {most_room}))
     (call $constructors)
     (if (call $initialize) (then (return (i32.const 0))))
@@ -70,6 +70,11 @@
 
     (call $set_loader (call $runtime) (i32.const {&resolve_module}) (i32.const {&load_module}) (i32.const 0))
     (call $set_tracker (call $runtime) (i32.const {&track_rejection}) (i32.const 0))
+    (call $adopt (local.get $memory_limit)))
+
+  ;; Follows the plan. For a program on a shared engine, this is all of the boot.
+  (func $adopt (export "ruvy_adopt") (param $memory_limit i32) (result i32)
+    (local $booted i32)
     (call $limit_memory (local.get $memory_limit))
     (call $watch_deadline (i32.const 1))
     (local.set $booted (call $enter (i32.const {hook.boot}) (i64.const {undefined})))

@@ -5,3 +5,4 @@ pub mod model;
 pub mod order;
 pub mod read;
 mod resolve;
+pub mod shared;

@@ -31,6 +31,8 @@ pub struct Node {
     pub owner: Owner,
     /// The query and fragment of its URL, with which its path ends.
     pub suffix: String,
+    /// Whether a shared engine has it, with all that it imports.
+    pub is_shared: bool,
 }
 
 pub struct Graph {
@@ -51,6 +53,7 @@ impl Node {
             imports: Targets::new(),
             requires: Targets::new(),
             suffix: String::new(),
+            is_shared: false,
         }
     }
 

@@ -9,6 +9,7 @@ use ruvy_core::kit::{Context, Owner, Source, Widen, guest_path, read_source, wal
 
 use super::model::{Format, Graph, Missing, Node};
 use super::resolve::{Resolvers, Target};
+use super::shared::{self, Packages};
 use crate::source::extension::extension_of;
 use crate::source::syntax::{self, Import, Syntax, Way};
 use crate::source::typescript::{self, is_typescript};
@@ -25,12 +26,13 @@ enum Role {
 
 struct Search<'a> {
     context: &'a Context<'a>,
+    shared: &'a Packages,
     graph: Graph,
     resolvers: Resolvers,
     unvisited: Vec<Source>,
 }
 
-pub fn read<'a>(context: &'a Context<'a>) -> Result<Graph> {
+pub fn read<'a>(context: &'a Context<'a>, shared: &'a Packages) -> Result<Graph> {
     let mut project = context.project.clone();
     // A directory of preloads may hold TypeScript beside what it was compiled to.
     let all = Vec::from_iter(project.preloads.iter().map(|file| file.host.clone()));
@@ -40,8 +42,15 @@ pub fn read<'a>(context: &'a Context<'a>) -> Result<Graph> {
     let files = project.included_files()?;
     let graph =
         Graph { project: project.clone(), files, nodes: BTreeMap::new(), required: Vec::new() };
-    let mut search = Search { context, graph, resolvers: Resolvers::new(), unvisited: Vec::new() };
-    search.add(project.entry.clone(), "", Role::Entry)?;
+    let mut search =
+        Search { context, shared, graph, resolvers: Resolvers::new(), unvisited: Vec::new() };
+    if context.options.is_engine {
+        let (path, syntax) = (&project.entry.guest, syntax::read("", true)?);
+        search.graph.files.add(path, b"", Owner::Ruvy)?;
+        search.graph.nodes.insert(path.clone(), Node::new(Format::Module, syntax, Owner::Project));
+    } else {
+        search.add(project.entry.clone(), "", Role::Entry)?;
+    }
     for source in project.preloads {
         search.add(source, "", Role::Preload)?;
     }
@@ -93,7 +102,22 @@ impl Search<'_> {
         way: Way,
         role: Role,
     ) -> Result<Result<String, Missing>> {
-        let (host, suffix) = match self.resolvers.resolve(importer, specifier, way) {
+        let target = self.resolvers.resolve(importer, specifier, way);
+        if let Some(package) = self.shared.get(specifier) {
+            match &target {
+                Ok(Target::File(host, _)) if shared::version_of(host) != package.version => {
+                    let note = format!(
+                        "the engine has another version of {specifier}, so the module holds its own"
+                    );
+                    self.context.report(Event::Note(&note));
+                }
+                _ => {
+                    self.graph.nodes.insert(package.path.clone(), package.node());
+                    return Ok(Ok(package.path.clone()));
+                }
+            }
+        }
+        let (host, suffix) = match target {
             Ok(Target::File(host, suffix)) => (host, suffix),
             Ok(Target::BuiltIn(name)) => {
                 self.graph.nodes.insert(

@@ -53,6 +53,15 @@ impl Bundle {
         Ok(Self { names: adapt::names()?, added: BTreeSet::new(), data_size: 0 })
     }
 
+    /// One that counts these files as added, because a shared engine has them.
+    pub fn having(added: BTreeSet<String>) -> Result<Self> {
+        Ok(Self { added, ..Self::new()? })
+    }
+
+    pub fn into_added(self) -> BTreeSet<String> {
+        self.added
+    }
+
     pub fn has(&self, prelude: &str) -> bool {
         self.added.contains(&format!("{BOOT_DIRECTORY}/{prelude}"))
     }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
-use ruvy_core::kit::{FileSet, Owner};
+use anyhow::{Result, bail};
+use ruvy_core::kit::{FileSet, Owner, SharedEngine};
 use ruvy_core::{BuildOptions, Stdlib};
+use serde::{Deserialize, Serialize};
 
 use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS};
 use super::bundle::Bundle;
@@ -21,6 +22,9 @@ const SINGLE_BYTE_LABELS: &str =
     "ascii cp1 cp8 ibm8 iso-8859 iso8859 koi8 latin macintosh ucs-2 us-ascii utf-16 windows- x-";
 const MULTIBYTE_LABELS: &str = "big5 euc- gb18030 gb2312 gbk iso-2022 ks_c ms932 shift-jis shift_jis sjis windows-31j windows-949";
 
+const IMPORTED: &str = "another API";
+const ZONES: &str = "time zones";
+
 pub struct Chosen {
     pub name: &'static str,
     /// Its prelude, unless it is only data.
@@ -33,6 +37,15 @@ pub struct Choice {
     pub apis: Vec<Chosen>,
     /// The globals that must say so if they were left out.
     pub guarded: Vec<&'static str>,
+    pub contents: Contents,
+}
+
+/// What a shared engine tells a build on it of its APIs.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Contents {
+    /// The paths of the preludes and the libraries.
+    code: BTreeSet<String>,
+    locales: BTreeSet<String>,
 }
 
 struct Program<'a> {
@@ -49,15 +62,21 @@ pub fn choose(graph: &Graph, options: &BuildOptions, files: &mut FileSet) -> Res
             || GLOBAL_OBJECTS.iter().any(|name| uses.globals.contains(*name))
     });
     let all = (options.stdlib == Stdlib::All).then(|| "--stdlib all".to_owned());
+    let is_basic = |api: &Api| options.is_engine && api.file == COMMONJS.file;
     let (mut bundle, mut apis, locales) =
         (Bundle::new()?, Vec::<Chosen>::new(), program.locales(options));
     bundle.add("boot.js", files)?;
     // An API may bring in what an earlier one has to be beside.
     for api in APIS.iter().cycle().take(2 * APIS.len()) {
         let is_new = !apis.iter().any(|chosen| chosen.name == api.name);
-        let imported = || bundle.has(api.file).then(|| "another API".to_owned());
+        let imported = || bundle.has(api.file).then(|| IMPORTED.to_owned());
         if let Some(kept_by) = is_new
-            .then(|| all.clone().or_else(|| program.reason_for(api, &bundle)).or_else(imported))
+            .then(|| {
+                all.clone()
+                    .or_else(|| is_basic(api).then(|| "every engine".into()))
+                    .or_else(|| program.reason_for(api, &bundle))
+                    .or_else(imported)
+            })
             .flatten()
         {
             bundle.add(api.file, files)?;
@@ -79,19 +98,60 @@ pub fn choose(graph: &Graph, options: &BuildOptions, files: &mut FileSet) -> Res
             data_size: std::mem::take(&mut bundle.data_size),
         });
     };
+    let mut kept = Vec::new();
     if bundle.has("intl/locales.js") {
-        let locales = Locales::new()?.add(&locales, &mut bundle, files)?;
-        add_data("locale data", locales.join(", "), &mut bundle);
+        kept.extend(
+            Locales::new()?.add(&locales, &mut bundle, files)?.iter().map(|tag| tag.to_string()),
+        );
+        add_data("locale data", kept.join(", "), &mut bundle);
     }
     let flag = options.time_zones.then(|| "--time-zones".to_owned());
     if let Some(kept_by) =
         flag.or(all).or_else(|| program.reason_for_zones()).filter(|_| bundle.has("intl/zones.js"))
     {
         zones::add(&mut bundle, files)?;
-        add_data("time zones", kept_by, &mut bundle);
+        add_data(ZONES, kept_by, &mut bundle);
     }
     let globals = APIS.iter().flat_map(|api| api.globals.split_whitespace());
-    Ok(Choice { apis, guarded: globals.filter(|_| program.dynamic.is_some()).collect() })
+    let guarded = globals.filter(|_| program.dynamic.is_some()).collect();
+    Ok(Choice {
+        apis,
+        guarded,
+        contents: Contents { code: bundle.into_added(), locales: kept.into_iter().collect() },
+    })
+}
+
+/// The same for a program on a shared engine, which must have each API. The program may add data.
+pub fn choose_on(
+    engine: &SharedEngine,
+    contents: Contents,
+    graph: &Graph,
+    options: &BuildOptions,
+    files: &mut FileSet,
+) -> Result<Choice> {
+    let mut choice = choose(graph, options, &mut FileSet::default())?;
+    let has = |name: &str| engine.manifest.extensions.iter().any(|own| own.name == name);
+    if let Some(api) = choice
+        .apis
+        .iter()
+        .filter(|api| api.file.is_some() && !has(api.name))
+        .min_by_key(|api| api.kept_by == IMPORTED)
+    {
+        bail!(engine.lacks(&format!("{}, for {}", api.name, api.kept_by), "--stdlib all"));
+    }
+    let (mut bundle, wanted) = (Bundle::having(contents.code)?, &choice.contents.locales);
+    if !wanted.is_subset(&contents.locales) {
+        Locales::new()?.add(
+            &wanted.union(&contents.locales).map(String::as_str).collect(),
+            &mut bundle,
+            files,
+        )?;
+    }
+    if choice.apis.iter().any(|api| api.name == ZONES) && !has(ZONES) {
+        zones::add(&mut bundle, files)?;
+    }
+    choice.apis.clear();
+    Ok(choice)
 }
 
 impl Program<'_> {
@@ -127,6 +187,7 @@ impl Program<'_> {
                 || node.syntax.uses.members.contains("getBuiltinModule")
                     && node.syntax.uses.words.contains(&name)
         })
+        .or_else(|| self.graph.required.contains(&name).then(|| "--require".into()))
     }
 
     fn label(&self, starts: &str) -> Option<String> {

@@ -18,6 +18,7 @@
   (import "engine" "rb_funcallv" (func $funcall (param i32 i32 i32 i32) (result i32)))
   (import "engine" "rb_f_eval" (func $eval (param i32 i32 i32) (result i32)))
   (import "engine" "eval_make_iseq" (func $compile_eval (param i32 i32 i32 i32) (result i32)))
+  (import "engine" "rb_iseqw_to_iseq" (func $unwrap_iseq (param i32) (result i32)))
   (import "engine" "rb_utf8_str_new" (func $string (param i32 i32) (result i32)))
   (import "engine" "rb_define_singleton_method" (func $define_method (param i32 i32 i32 i32)))
   (import "engine" "rb_gc_register_mark_object" (func $keep_alive (param i32)))
@@ -71,6 +72,7 @@
     (call $define (i32.const {"tell"}) (i32.const {&native_tell}) (i32.const 1))
     (call $define (i32.const {"bytes"}) (i32.const {&native_bytes}) (i32.const 0))
     (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 4))
+    (call $define (i32.const {"enter_with"}) (i32.const {&native_enter_with}) (i32.const 1))
     (call $define_alarm)
     (call $define_threads)
     (call $define_watch)
@@ -87,6 +89,11 @@
     (global.set $entry (local.get $node))
     (drop (call $run (i32.const {&keep_entry}) (local.get $node)))
     (i32.const 1))
+
+  ;; Takes the place of the boot, for a program on a shared engine.
+  (func $adopt (export "ruvy_adopt") (result i32)
+    (drop (call $hook (call $intern (i32.const {"adopt"})) (i32.const {Qnil})))
+    (i32.eqz (i32.load (i32.const {at.jump_state}))))
 
   ;; Later glue replaces these.
   (func $define_alarm)
@@ -156,6 +163,10 @@
     (global.set $stderr (local.get $err))
     (i32.store (i32.const {at.eval_source}) (local.get $source))
     (i32.store (i32.const {at.eval_binding}) (local.get $binding))
+    (i32.const {Qnil}))
+
+  (func $native_enter_with (param i32) (param $compiled i32) (result i32)
+    (global.set $entry (call $unwrap_iseq (local.get $compiled)))
     (i32.const {Qnil}))
 
   ;; ---- Calls into Ruby

@@ -42,14 +42,18 @@ pub struct Tools<'a, 'b> {
 }
 
 impl Bundle {
-    /// One with only the gems that come with Ruby. `directory` is where Bundler's settings are.
-    pub(super) fn new(directory: &Path, project: &Project) -> Self {
+    /// One with only the gems that come with Ruby, and those of a shared engine. `directory` is
+    /// where Bundler's settings are.
+    pub(super) fn new(directory: &Path, project: &Project, shared: &[Gem]) -> Self {
         let bundled = |(name, version)| {
             let root = format!("{ENGINE_GEMS}/gems/{name}-{version}");
             Gem { is_bundled: true, ..Gem::new(name, version, root, &["lib".into()]) }
         };
+        let own = engine_gems("specifications")
+            .filter(|(name, _)| shared.iter().all(|gem| gem.name != *name));
+        let shared = shared.iter().map(|gem| Gem { is_shared: true, ..gem.clone() });
         Self {
-            gems: engine_gems("specifications").map(bundled).collect(),
+            gems: own.map(bundled).chain(shared).collect(),
             gemfile: format!("{}/Gemfile", project.directory),
             wanted: Vec::new(),
             is_closed: false,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use ruvy_core::kit::guest_path;
+use serde::{Deserialize, Serialize};
 
 use crate::assets::{self, ENGINE_GEMS};
 
@@ -25,7 +26,7 @@ const NOT_DATA_DIRECTORIES: [&str; 13] = [
 const NOT_DATA_EXTENSIONS: [&str; 9] =
     ["rb", "rbs", "gem", "gemspec", "md", "rdoc", "so", "bundle", "jar"];
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Gem {
     pub name: String,
     pub version: String,
@@ -40,6 +41,9 @@ pub struct Gem {
     /// Whether the program reaches any of its code, and whether it may reach all.
     pub reached: bool,
     pub whole: bool,
+    /// Whether a shared engine has it already.
+    #[serde(skip)]
+    pub is_shared: bool,
 }
 
 impl Gem {

@@ -8,7 +8,7 @@ use ruvy_core::Event;
 use ruvy_core::kit::{Widen, read_source};
 
 use super::bundle::{Bundle, REPLACED, Tools};
-use super::gem::engine_gems;
+use super::gem::{Gem, engine_gems};
 use super::installed::{Installed, expand, setting};
 use super::lockfile::{self, Locked, Origin};
 
@@ -16,9 +16,11 @@ use super::lockfile::{self, Locked, Origin};
 const LEFT_OUT: &str = "development test";
 
 /// The program's bundle, and the directory of its Gemfile if it has one.
-pub fn read(tools: &mut Tools) -> Result<(Bundle, Option<PathBuf>)> {
+pub fn read(tools: &mut Tools, shared: &[Gem]) -> Result<(Bundle, Option<PathBuf>)> {
     let entry = tools.project.entry.host.clone();
-    let (directory, text) = (entry.with_file_name(""), read_source(&entry)?);
+    // An engine has no entry, and takes only the Gemfile that it is given.
+    let (directory, is_program) = (entry.with_file_name(""), !tools.context.options.is_engine);
+    let text = if is_program { read_source(&entry)? } else { Vec::new() };
     let text = String::from_utf8_lossy(&text);
     let given = tools.context.options.gemfile.clone();
     let named = given
@@ -30,8 +32,9 @@ pub fn read(tools: &mut Tools) -> Result<(Bundle, Option<PathBuf>)> {
     let nearest = above.find(|path| {
         path.is_file() && *path != entry && (path.ends_with("Gemfile") || lock_path(path).is_file())
     });
-    let Some(path) = named.clone().or(nearest.filter(|_| !text.contains("bundler/inline"))) else {
-        return Ok((Bundle::new(&directory, tools.project), None));
+    let found = named.clone().or(nearest.filter(|_| !text.contains("bundler/inline")));
+    let Some(path) = found.filter(|_| is_program || given.is_some()) else {
+        return Ok((Bundle::new(&directory, tools.project, shared), None));
     };
     read_source(&path)?;
     let is_locked = lock_path(&path).is_file();
@@ -49,6 +52,7 @@ pub fn read(tools: &mut Tools) -> Result<(Bundle, Option<PathBuf>)> {
     match follow(
         &path,
         is_locked,
+        shared,
         &mut Tools { project: &mut project, scanner: tools.scanner, context: tools.context },
     ) {
         Ok(mut bundle) => {
@@ -59,7 +63,7 @@ pub fn read(tools: &mut Tools) -> Result<(Bundle, Option<PathBuf>)> {
         Err(error) if binds || error.is::<Widen>() => Err(error),
         Err(error) => {
             tools.context.report(Event::Note(&format!("not using {}: {error:#}", path.display())));
-            Ok((Bundle::new(&directory, tools.project), None))
+            Ok((Bundle::new(&directory, tools.project, shared), None))
         }
     }
 }
@@ -72,9 +76,9 @@ fn lock_path(gemfile: &Path) -> PathBuf {
     }
 }
 
-fn follow(path: &Path, is_locked: bool, tools: &mut Tools) -> Result<Bundle> {
+fn follow(path: &Path, is_locked: bool, shared: &[Gem], tools: &mut Tools) -> Result<Bundle> {
     let directory = path.parent().context("the Gemfile has no directory")?;
-    let mut bundle = Bundle::new(directory, tools.project);
+    let mut bundle = Bundle::new(directory, tools.project, shared);
     let groups = |name| setting(directory, name).unwrap_or_default().replace(':', " ");
     let without = format!("{LEFT_OUT} {}", groups("BUNDLE_WITHOUT"));
     let wanted = tools.scanner.read_gemfile(path, &without, &groups("BUNDLE_WITH"))?;
@@ -121,6 +125,13 @@ fn add_locked(
     tools: &mut Tools,
 ) -> Result<bool> {
     let Locked { name, version, .. } = gem;
+    if let Some(own) = bundle.gem(name).filter(|own| own.is_shared && !own.is_bundled)
+        && let Some(shared) = tools.context.shared
+    {
+        let what = format!("{name} {version}, which the lock file names, and has {}", own.version);
+        ensure!(own.version == *version, shared.lacks(&what, "this --gemfile"));
+        return Ok(true);
+    }
     let installed = match &gem.origin {
         Origin::Registry => {
             let found = bundle

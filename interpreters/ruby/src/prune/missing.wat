@@ -7,7 +7,6 @@
   (import "engine" "byte_count" (global $byte_count (mut i32)))
   (import "engine" "strlen" (func $strlen (param i32) (result i32)))
   (import "engine" "rb_funcallv" (func $funcall (param i32 i32 i32 i32) (result i32)))
-  (import "engine" "original.dlfree" (func $free (param i32)))
 
   ;; $name is an extension's, or 0 for the old parser.
   (func $raise_missing (param $name i32)
@@ -16,9 +15,6 @@
       (global.set $byte_count (if (result i32) (local.get $name) (then (call $strlen (local.get $name))) (else (i32.const 0))))))
     (drop (call $funcall (global.get $ruvy) (global.get $missing_hook) (i32.const 0) (i32.const 0))))
 
-  ;; The snapshot has booted, and has no more use for clearing what it frees.
+  ;; The snapshot has booted.
   (func (export "replace boot_at_run_time") (result i32)
-    (i32.const 0))
-
-  (func (export "replace dlfree") (param i32)
-    (call $free (local.get 0))))
+    (i32.const 0)))

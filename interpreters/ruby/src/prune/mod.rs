@@ -11,11 +11,17 @@ use crate::extensions::{self, OLD_PARSER};
 /// The cut that every pruned snapshot has: the code that boots the VM.
 pub const BOOT: &str = "boot";
 
+/// The cut for a module that no build will go on with, and that need not clear what it frees.
+pub const CLEARING: &str = "clearing";
+
 /// Each other cut is an extension's name.
 pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     let is_cut = |name: &str| cuts.iter().any(|cut| cut == name);
     if !is_cut(BOOT) {
         return Ok(DeadData::default());
+    }
+    if is_cut(CLEARING) {
+        module.copy_body(module.id("original.dlfree")?, module.id("dlfree")?);
     }
     let mut extensions = extensions::registrations(module)?;
     extensions.retain(|extension| is_cut(&extension.name));

@@ -52,7 +52,7 @@ impl Search<'_> {
             self.need("ruvy/threads", path, 0);
             self.reach.has_threads |= owner == Owner::Project;
         }
-        if owner != Owner::Ruvy && has_any(&LOCAL_TIME) {
+        if owner != Owner::Ruvy && self.context.shared.is_none() && has_any(&LOCAL_TIME) {
             self.add_zones()?;
         }
         if let (Owner::Package(name), true) = (&owner, text.contains("Zeitwerk::Loader")) {
@@ -95,7 +95,7 @@ impl Search<'_> {
             RUBYGEMS.split_whitespace().map(|rest| format!("{STANDARD_DIRECTORY}/rubygems{rest}"))
         {
             self.tree.embed(&path, &mut self.reach.files)?;
-            self.code.insert(path);
+            self.reach.code.insert(path);
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 use anyhow::{Context as _, Result, ensure};
 use ruvy_core::Stdlib;
-use ruvy_core::kit::{Context, Owner};
+use ruvy_core::kit::{Context, Owner, below};
 pub use state::Reach;
 use state::{Need, Search};
 use tree::Tree;
@@ -22,6 +22,7 @@ use crate::extensions::{Extension, OLD_PARSER};
 use crate::gems::bundle::Tools;
 use crate::gems::gemfile;
 use crate::scan::{FactKind, Scanner};
+use crate::shared::Facts;
 
 /// What CRuby requires by itself. They need nothing else that the engine has.
 const BUILT_IN_REQUIRES: [&str; 5] = [
@@ -35,7 +36,7 @@ const BUILT_IN_REQUIRES: [&str; 5] = [
 /// A file of the project with none of these names no data file.
 const PATH_WORDS: [&str; 7] = ["__dir__", "__FILE__", "File", "Dir", "IO.", "CSV", "_file"];
 
-pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> {
+pub fn find(context: &Context, known_extensions: &[Extension], shared: &Facts) -> Result<Reach> {
     let (options, mut project) = (context.options, context.project.clone());
     let mut library_dirs = Vec::new();
     for directory in &options.library_dirs {
@@ -43,8 +44,10 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         ensure!(directory.is_dir(), "-I takes a directory, and {} is not one", directory.display());
     }
     let mut scanner = Scanner::new(context, &project);
-    let (bundle, bundle_root) =
-        gemfile::read(&mut Tools { context, scanner: &mut scanner, project: &mut project })?;
+    let (bundle, bundle_root) = gemfile::read(
+        &mut Tools { context, scanner: &mut scanner, project: &mut project },
+        &shared.gems,
+    )?;
     let reach = Reach {
         files: project.included_files()?,
         project: project.clone(),
@@ -55,16 +58,18 @@ pub fn find(context: &Context, known_extensions: &[Extension]) -> Result<Reach> 
         unmet_leading: Vec::new(),
         methods: BTreeSet::new(),
         has_threads: false,
+        code: HashSet::new(),
+        data_start: None,
         read_again: project.includes.iter().map(|file| file.guest.clone()).collect(),
     };
     Search {
         context,
         scanner,
-        tree: Tree::new(project),
+        tree: Tree::new(project, context.shared.map(|shared| &shared.files)),
+        shared,
         known_extensions,
         reach,
         added_dirs: Vec::new(),
-        code: HashSet::new(),
         unscanned: VecDeque::new(),
         needs: Vec::new(),
         reads_source: false,
@@ -105,9 +110,13 @@ impl Search<'_> {
         self.warn_of_unmet_needs()?;
         self.note_left_out();
         self.add_data()?;
+        if self.context.options.is_engine {
+            self.complete_gems()?;
+        }
 
         if self.reads_source {
             let own: Vec<_> = self
+                .reach
                 .code
                 .iter()
                 .filter(|path| self.tree.owner(path) == Owner::Project)
@@ -121,8 +130,17 @@ impl Search<'_> {
     fn add_roots(&mut self) -> Result<()> {
         let project = self.context.project;
         let included_code = project.includes.iter().filter(|file| file.guest.ends_with(".rb"));
-        for file in [&project.entry].into_iter().chain(&project.preloads).chain(included_code) {
+        let entry = (!self.context.options.is_engine).then_some(&project.entry);
+        for file in entry.into_iter().chain(&project.preloads).chain(included_code) {
             self.add_code(&file.guest)?;
+        }
+        if entry.is_none() {
+            self.reach.files.add(&project.entry.guest, b"", Owner::Ruvy)?;
+            self.add_zones()?;
+            // Any program may require any gem of the Gemfile.
+            for name in self.reach.bundle.automatic_requires() {
+                self.need(&name, "--gemfile", 0);
+            }
         }
         for name in &self.context.options.requires {
             self.need(name, "--require", 0);
@@ -130,7 +148,7 @@ impl Search<'_> {
         for name in BUILT_IN_REQUIRES {
             self.tree.embed(&format!("{STANDARD_DIRECTORY}/{name}"), &mut self.reach.files)?;
         }
-        if self.context.options.stdlib == Stdlib::All {
+        if self.context.options.stdlib == Stdlib::All && self.context.shared.is_none() {
             for path in assets::library_files(LIBRARY_ROOT).filter(|path| !path.ends_with(".gem")) {
                 self.tree.embed(path, &mut self.reach.files)?;
             }
@@ -147,6 +165,24 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// An engine holds each of its gems whole, so that no program mixes in another version.
+    fn complete_gems(&mut self) -> Result<()> {
+        for gem in self.reach.bundle.gems.iter_mut().filter(|gem| gem.reached || !gem.is_bundled) {
+            (gem.reached, gem.whole) = (true, false);
+            let own = Vec::from_iter(gem.load_paths.is_empty().then(|| gem.root.clone()));
+            let directories = [own, gem.load_paths.clone()].concat();
+            let is_code = |path: &str| {
+                path.ends_with(".rb") && directories.iter().any(|each| below(path, each).is_some())
+            };
+            for path in
+                self.tree.list(&gem.root)?.iter().filter(|path| is_code(path) || gem.is_data(path))
+            {
+                self.tree.embed(path, &mut self.reach.files)?;
+            }
+        }
+        Ok(())
+    }
+
     fn scan(&mut self, path: &str) -> Result<()> {
         let owner = self.tree.owner(path);
         let source =
@@ -157,7 +193,8 @@ impl Search<'_> {
         self.own_text.push_str(if is_own { &text } else { "" });
 
         let has_paths = PATH_WORDS.iter().any(|word| text.contains(word));
-        let always = is_own && (has_paths || !self.context.options.exports.is_empty());
+        let always = is_own
+            && (has_paths || text.contains("__END__") || !self.context.options.exports.is_empty());
         for mut fact in self.scanner.scan(&self.tree.scanned_as(path), &source, always)? {
             if ![FactKind::Data, FactKind::Read].contains(&fact.kind) {
                 fact.text = self.tree.place(&fact.text, path)?;
@@ -186,6 +223,9 @@ impl Search<'_> {
                 }
                 FactKind::Leading if path == self.context.project.entry.guest => {
                     self.reach.leading_lines = Some(fact.line);
+                }
+                FactKind::End if path == self.context.project.entry.guest => {
+                    self.reach.data_start = Some(fact.text);
                 }
                 _ => {}
             }

@@ -12,6 +12,7 @@ use crate::assets;
 use crate::extensions::Extension;
 use crate::gems::bundle::{Bundle, Tools};
 use crate::scan::{Fact, FactKind, Scanner};
+use crate::shared::Facts;
 
 /// What a program can reach.
 pub struct Reach {
@@ -32,6 +33,10 @@ pub struct Reach {
     pub read_again: HashSet<String>,
     /// Whether the project's own code starts threads.
     pub has_threads: bool,
+    /// The code that has been reached.
+    pub code: HashSet<String>,
+    /// Where the entry's `DATA` begins, and its encoding. Only a shared engine must be told.
+    pub data_start: Option<String>,
 }
 
 /// A require, with the file that it is in.
@@ -43,12 +48,12 @@ pub struct Need {
 pub struct Search<'a> {
     pub context: &'a Context<'a>,
     pub scanner: Scanner<'a>,
-    pub tree: Tree,
+    pub tree: Tree<'a>,
+    pub shared: &'a Facts,
     pub known_extensions: &'a [Extension],
     pub reach: Reach,
     /// Directories that the code itself adds to the load path.
     pub added_dirs: Vec<String>,
-    pub code: HashSet<String>,
     pub unscanned: VecDeque<String>,
     pub needs: Vec<Need>,
     /// Whether any code may read the project's source.
@@ -66,7 +71,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn add_code(&mut self, path: &str) -> Result<()> {
-        if !self.code.insert(path.into()) {
+        if !self.reach.code.insert(path.into()) {
             return Ok(());
         }
         self.tree.embed_code(path, &mut self.reach.files)?;
@@ -74,7 +79,9 @@ impl<'a> Search<'a> {
             self.add_gem_data(&name)?;
         }
         // With all of the library embedded, nothing that it requires is left to find.
-        if self.context.options.stdlib != Stdlib::All || assets::library_file(path).is_none() {
+        let has_all = self.context.options.stdlib == Stdlib::All || self.shared.has_all;
+        if !(has_all && assets::library_file(path).is_some() || self.shared.followed.contains(path))
+        {
             self.unscanned.push_back(path.into());
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Every file that a module could hold, by its path in the module.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -9,17 +9,19 @@ use ruvy_core::kit::{FileSet, Owner, Project, Source, below, guest_path, read_so
 use crate::assets;
 use crate::scan::{HOST_SHAPED, host_shaped};
 
-pub struct Tree {
+pub struct Tree<'a> {
     pub project: Project,
+    /// A shared engine's files, which come before this machine's and Ruvy's own.
+    shared: Option<&'a FileSet>,
     /// The files of `--include`, which may have been given any place.
     included: HashMap<String, PathBuf>,
 }
 
-impl Tree {
-    pub fn new(project: Project) -> Self {
+impl<'a> Tree<'a> {
+    pub fn new(project: Project, shared: Option<&'a FileSet>) -> Self {
         let included =
             project.includes.iter().map(|file| (file.guest.clone(), file.host.clone())).collect();
-        Self { project, included }
+        Self { project, shared, included }
     }
 
     /// Lets a path that a gem's file `from` names be found, even if it leads out of every known directory.
@@ -48,7 +50,7 @@ impl Tree {
 
     /// What is in no file, such as an extension, counts as the standard library's.
     pub fn owner(&self, path: &str) -> Owner {
-        match (assets::library_file(path), self.project.source(path)) {
+        match (self.built_in(path), self.project.source(path)) {
             (Some((_, owner)), _) | (_, Some(Source { owner, .. })) => owner,
             _ if self.included.contains_key(path) || !path.starts_with('/') => Owner::Project,
             _ => Owner::Standard,
@@ -56,14 +58,17 @@ impl Tree {
     }
 
     pub fn is_file(&self, path: &str) -> bool {
-        assets::library_file(path).is_some()
-            || self.host_path(path).is_some_and(|host| host.is_file())
+        self.built_in(path).is_some() || self.host_path(path).is_some_and(|host| host.is_file())
     }
 
     /// The paths of the files below a directory, hidden ones aside.
     pub fn list(&self, directory: &str) -> Result<Vec<String>> {
         let Some(host) = self.project.host_path(directory).filter(|host| host.is_dir()) else {
-            return Ok(assets::library_files(directory).map(str::to_owned).collect());
+            let shared = self.shared.iter().flat_map(|files| files.paths_below(directory));
+            let all = BTreeSet::from_iter(
+                shared.chain(assets::library_files(directory).map(|path| -> &str { path })),
+            );
+            return Ok(all.into_iter().map(str::to_owned).collect());
         };
         let files =
             walk(&Source { host, guest: directory.into(), owner: self.owner(directory) }, &|_| {
@@ -73,7 +78,7 @@ impl Tree {
     }
 
     pub fn embed(&self, path: &str, files: &mut FileSet) -> Result<()> {
-        match (assets::library_file(path), self.host_path(path)) {
+        match (self.built_in(path), self.host_path(path)) {
             (None, Some(host)) => {
                 files.add_source(&Source { host, guest: path.into(), owner: self.owner(path) })
             }
@@ -112,6 +117,12 @@ impl Tree {
         let from = &from.as_ref().unwrap_or(&self.project.entry).host;
         let placed = self.project.beside(from, Path::new(&guest_path("/", path)))?;
         Ok(placed.map_or(path.into(), |source| source.guest))
+    }
+
+    fn built_in(&self, path: &str) -> Option<(&'a [u8], Owner)> {
+        let shared = self.shared.filter(|_| !self.included.contains_key(path));
+        let shared = shared.and_then(|files| files.get(path).zip(files.owner(path).cloned()));
+        shared.or_else(|| assets::library_file(path))
     }
 
     pub fn host_path(&self, path: &str) -> Option<PathBuf> {
