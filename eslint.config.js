@@ -1,7 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const numbers = ["Call", "Effect", "Eval", "FileCall", "Hook", "Native", "Outcome", "State", "Wasi"].map((kind) => [kind, "readonly"]);
+const numbers = ["Call", "Effect", "Eval", "FileCall", "Hook", "Native", "Outcome", "Quick", "State", "Wasi"].map((kind) => [kind, "readonly"]);
 
 export default [
   { ignores: ["target/", "tests/cases/**/node_modules/"] },

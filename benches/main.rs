@@ -15,13 +15,14 @@ mod startup;
 mod support;
 mod throughput;
 mod timing;
+mod typed;
 
 use contenders::Arena;
 use timing::Timer;
 
 type Group = fn(&Arena, &mut Timer) -> String;
 
-const GROUPS: [(&str, Group); 9] = [
+const GROUPS: [(&str, Group); 10] = [
     ("startup", startup::ruby),
     ("javascript", startup::javascript),
     ("throughput", throughput::run),
@@ -29,6 +30,7 @@ const GROUPS: [(&str, Group); 9] = [
     ("sharing", sharing::start),
     ("tenants", sharing::tenants),
     ("loop", building::edit_and_run),
+    ("typed", typed::run),
     ("size", building::size),
     ("building", building::time),
 ];

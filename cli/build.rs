@@ -19,7 +19,8 @@ Examples:
   ruvy build app.rb --env APP_ENV=production --warmup sample.json
   ruvy build discounts.js --export apply-discount
   ruvy build app.rb --engine engine.wasm --watch
-  ruvy build app.rb --component";
+  ruvy build app.rb --component
+  ruvy build app.rb --wit wit/ --world cart";
 
 /// Compile a script into a module
 #[derive(Args)]

@@ -85,6 +85,10 @@ fn print_summary(out: &mut impl Write, inspection: &Inspection) -> io::Result<()
 }
 
 fn print_snapshot(out: &mut impl Write, manifest: &Manifest) -> io::Result<()> {
+    if let Some((world, wit)) = manifest.world.as_ref().zip(manifest.wit.as_ref()) {
+        let lines = wit.lines().filter(|line| !line.is_empty()).map(|line| format!("\n  {line}"));
+        writeln!(out, "\nWorld           {world}{}", String::from_iter(lines))?;
+    }
     if let Some(left) = &manifest.left_to_run_time {
         writeln!(out, "\nLeft to run time: {left}")?;
     }

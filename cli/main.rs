@@ -7,6 +7,7 @@ mod languages;
 mod options;
 mod run;
 mod terminal;
+mod types;
 mod watch;
 
 use std::ffi::OsString;
@@ -33,6 +34,7 @@ enum Command {
     Run(run::Arguments),
     Engine(engine::Arguments),
     Inspect(inspect::Arguments),
+    Types(types::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:
@@ -74,6 +76,7 @@ impl Command {
             Self::Run(arguments) => return arguments.run(),
             Self::Engine(arguments) => arguments.run()?,
             Self::Inspect(arguments) => arguments.run()?,
+            Self::Types(arguments) => arguments.run()?,
             Self::Completions { shell } => {
                 clap_complete::generate(shell, &mut Self::command(), "ruvy", &mut io::stdout())
             }

@@ -70,8 +70,14 @@ pub struct Program {
     #[arg(long, value_name = "NAME")]
     export: Vec<String>,
     /// Write a WASI 0.2 component instead of a WASI 0.1 module
-    #[arg(long, conflicts_with_all = ["export", "engine"])]
+    #[arg(long, conflicts_with = "engine")]
     component: bool,
+    /// Write a component that implements a world: a WIT file, or a directory with `deps`
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, conflicts_with_all = ["export", "engine"])]
+    wit: Option<PathBuf>,
+    /// Which world, if the WIT has several
+    #[arg(long, value_name = "NAME", requires = "wit")]
+    world: Option<String>,
     /// Boot at run time: a baseline to compare with
     #[arg(long, conflicts_with_all = ["unicode_only", "engine"])]
     no_snapshot: bool,
@@ -124,6 +130,8 @@ impl Program {
         options.warmups.clone_from(&self.warmup);
         options.defer_requires = self.defer_requires;
         options.exports.clone_from(&self.export);
+        options.wit.clone_from(&self.wit);
+        options.world.clone_from(&self.world);
         options.component = self.component;
         options.snapshot = !self.no_snapshot;
     }

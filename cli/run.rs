@@ -28,7 +28,8 @@ Examples:
   ruvy run app.wasm --engine engine.wasm
   ruvy run app.wasm --dir data::/data --env LEVEL=debug
   ruvy run app.wasm --timeout 2 --max-memory 64MiB --stats
-  ruvy run plugin.wasm --invoke apply-discount";
+  ruvy run plugin.wasm --invoke apply-discount
+  ruvy run cart.wasm --invoke 'total([{unit-price: 250, count: 2}])'";
 
 /// Names the module that `--watch` has built for this process.
 const BUILT: &str = "RUVY_WATCH_MODULE";
@@ -44,8 +45,8 @@ pub struct Arguments {
     file: PathBuf,
     /// The program's arguments
     args: Vec<String>,
-    /// Call this export instead of the main program
-    #[arg(long, value_name = "NAME")]
+    /// Call this export instead of the main program; a component's takes arguments, in WAVE
+    #[arg(long, value_name = "NAME[(ARGUMENTS)]")]
     invoke: Option<String>,
     /// Grant a directory; repeatable
     #[arg(long, value_name = "HOST[::GUEST]", value_hint = ValueHint::DirPath)]
@@ -135,7 +136,8 @@ impl Arguments {
         let (mut options, progress) = (BuildOptions::new(&self.file), Progress::new(self.quiet));
         self.libraries.apply(&mut options);
         self.program.apply(&mut options);
-        let export = self.invoke.clone().filter(|name| !options.exports.contains(name));
+        let export = self.invoke.as_ref().map(|name| name.trim_end_matches("()").to_owned());
+        let export = export.filter(|name| options.wit.is_none() && !options.exports.contains(name));
         options.exports.extend(export);
         // A shared engine has defaults of its own, which a run may override but a build may not.
         if options.engine.is_none() {
@@ -162,6 +164,9 @@ impl Arguments {
                 let on = self.program.engine.as_ref().map(|path| format!(" on {}", path.display()));
                 format!("cannot run {}{}", self.file.display(), on.unwrap_or_default())
             })?;
+        if let Some(result) = &report.result {
+            writeln!(std::io::stdout(), "{result}")?;
+        }
         if self.stats {
             terminal::say_unless_blocked(stats(&report));
         }

@@ -7,6 +7,8 @@ fn main() -> anyhow::Result<()> {
             "src/code",
             "src/files",
             "src/instance/watch.wat",
+            "src/interface/tape.rs",
+            "src/interface/tape.wat",
             "src/load/engine.rs",
             "src/load/enter.wat",
             "src/load/sharing.wat",

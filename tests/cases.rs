@@ -23,7 +23,7 @@ use support::{Outcome, REPOSITORY, Workspace, finish, whole_engine};
 const TRANSCRIPT: &str = "transcript.txt";
 
 /// Builds that have no meaning on a shared engine or without pruning, or that show pruning itself.
-const PLAIN_ONLY: [&str; 3] = ["--no-snapshot", "--unicode-only", "# plain only"];
+const PLAIN_ONLY: [&str; 4] = ["--wit", "--no-snapshot", "--unicode-only", "# plain only"];
 
 /// Marks a case that shows what a module lacks, where a shared engine has everything.
 const LEFT_OUT: &str = "# Shows what is left out";

@@ -14,6 +14,8 @@ use crate::files::lower::LowerFiles;
 use crate::files::project::{Project, Widen};
 use crate::files::set::FileSet;
 use crate::files::{archive, fallback, source};
+use crate::interface::bridge;
+use crate::interface::world::World;
 use crate::load::context::Context;
 use crate::load::engine::{Engine, Purpose};
 use crate::load::interpreter::{Interpreter, Loaded};
@@ -48,6 +50,17 @@ pub fn build_file(
     Ok(wasm.len() as u64)
 }
 
+/// A world's types and functions, for the language's tools: RBS for Ruby, TypeScript for JavaScript.
+///
+/// `wit` and `world` are as in [`BuildOptions`].
+pub fn declarations(
+    interpreter: &dyn Interpreter,
+    wit: &Path,
+    world: Option<&str>,
+) -> Result<String> {
+    Ok(interpreter.declarations(&World::read(wit, world)?.model))
+}
+
 /// Returns the result, and the files that went into it.
 fn telling_sources(
     interpreter: &dyn Interpreter,
@@ -68,6 +81,8 @@ fn pipeline(
     exports::check(options)?;
     options.check()?;
     let project = Project::read(options, interpreter.language(), &[])?;
+    let world =
+        options.wit.as_ref().map(|wit| World::read(wit, options.world.as_deref())).transpose()?;
 
     report(Event::Step("Preparing the engine"));
     let open = |path| SharedEngine::open(path, interpreter.language(), report);
@@ -76,15 +91,19 @@ fn pipeline(
     let options = &shared.map_or_else(|| Ok(options.clone()), |shared| shared.extend(options))?;
     let mut engine = Engine::new(interpreter);
     let (native, survey) = engine.for_sandbox(report)?;
-    let (project, survey) = (&project, &survey);
-    let context = Context { options, project, survey, shared, base: None, engine: &native, report };
+    let (project, survey, world) = (&project, &survey, world.as_ref());
+    let context =
+        Context { options, project, survey, world, shared, base: None, engine: &native, report };
     let fresh = || anyhow::Ok(context.sandbox(FileSet::default(), project)?.state());
     let base = shared.map(|_| fresh()).transpose()?;
     let Loaded { mut snapshot, trim_files, cuts, extensions, facts } =
         load(interpreter, &Context { base: base.as_ref(), ..context })?;
 
     report(Event::Step("Writing the module"));
-    let purpose = if options.is_engine { Purpose::Sharing } else { Purpose::Program };
+    let has_assumptions = !snapshot.fallbacks.is_empty();
+    let bridge = world.map(|world| bridge::text(world, has_assumptions));
+    let plain = if options.is_engine { Purpose::Sharing } else { Purpose::Program };
+    let purpose = bridge.as_deref().map_or(plain, Purpose::World);
     let (code, dead_data) =
         if shared.is_some() { Default::default() } else { engine.pruned(&cuts, purpose)? };
     if !options.snapshot {
@@ -92,7 +111,7 @@ fn pipeline(
     }
     dead_data.clear(&mut snapshot.state.memory);
     snapshot.fallbacks.iter_mut().for_each(|earlier| dead_data.clear(&mut earlier.state.memory));
-    let mut manifest = manifest(interpreter, options, &mut snapshot, extensions)?;
+    let mut manifest = manifest(interpreter, &context, &mut snapshot, extensions)?;
 
     let Snapshot { sandbox, project, state, fallbacks, .. } = snapshot;
     let (ids, mut files) = (sandbox.file_ids(), sandbox.into_files(!options.snapshot)?);
@@ -116,7 +135,7 @@ fn pipeline(
     };
     let archive = archive::pack(&entries, &project, lower.end(), &tail)?;
 
-    let ways = exports::ways(options, !manifest.assumptions.is_empty());
+    let ways = if world.is_some() { Vec::new() } else { exports::ways(options, has_assumptions) };
     let parts = Parts { code: &code, state: &state, archive: &archive, keeps_names: options.debug };
     let (wasm, hash) = match shared.zip(base) {
         Some((SharedEngine { hash, .. }, base)) => {
@@ -135,7 +154,11 @@ fn pipeline(
     };
     manifest.engine_hash = hash.as_ref().map(identity::hex);
     let wasm = with_record(wasm, &manifest)?;
-    if options.component { component::wrap(&wasm) } else { Ok(wasm) }
+    match world {
+        Some(world) => component::of_world(wasm, world),
+        None if options.component => component::command(wasm, &ways),
+        None => Ok(wasm),
+    }
 }
 
 /// Loads the program, and starts again whenever its files turn out to reach above their tree.
@@ -159,7 +182,7 @@ fn load(interpreter: &dyn Interpreter, context: &Context) -> Result<Loaded> {
 /// The record, but for its files.
 fn manifest(
     interpreter: &dyn Interpreter,
-    options: &BuildOptions,
+    Context { options, world, .. }: &Context,
     snapshot: &mut Snapshot,
     extensions: Vec<Extension>,
 ) -> Result<Manifest> {
@@ -176,6 +199,8 @@ fn manifest(
         frozen: std::mem::take(&mut snapshot.frozen),
         is_engine: options.is_engine,
         engine_hash: None,
+        world: world.map(|world| world.model.scopes[0].id.clone()),
+        wit: world.map(World::text).transpose()?,
         load_counter: Some(snapshot.sandbox.call("ruvy_load_counter", &[])?),
     })
 }

@@ -1,7 +1,7 @@
 // The hooks that process.wat calls.
 
 import "./globals.js";
-import { countImportsLeft, setProgram } from "./early.js";
+import { countImportsLeft, hasEnded, setProgram } from "./early.js";
 import { readText } from "./embedded.js";
 import { Exit, announceExit, exit, life } from "./exit.js";
 import { inspect } from "./inspect.js";
@@ -45,7 +45,7 @@ bind(Hook.boot, () => {
   /** @type {Plan} */
   const plan = JSON.parse(readText("/ruvy/boot/plan.json"));
   exportNames = plan.exports;
-  Object.assign(program, { entry: plan.entry, variables: plan.variables });
+  Object.assign(program, { entry: plan.entry, variables: plan.variables, exports: () => namespace(entry), finish });
   for (const path of plan.apis) tell({ api: loadApi(path) });
   guard(globalThis, "", plan.guarded);
   setImports(plan);
@@ -74,6 +74,7 @@ bind(Hook.polish, () => {
   startClock();
   program.forgetEnvironment();
   countImportsLeft();
+  if (hasEnded()) program.world?.prepare();
 });
 
 /**
@@ -116,6 +117,7 @@ bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} 
   phase.running = !isRehearsal;
   if (!entryExports) settle(topLevel, "the entry");
   entryExports ??= namespace(entry);
+  if (program.world) return program.world.invoke(position);
   const name = exportNames[position];
   const exported = entryExports[name];
   if (typeof exported !== "function") throw new TypeError(`the export ${name} is not a function`);

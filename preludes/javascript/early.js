@@ -3,7 +3,7 @@
 
 import { runTask, runTicks } from "./loop.js";
 import { compileModule, countLoaded, expectEnded, foreign, noteImport } from "./modules.js";
-import { bind, decode, encode, evaluate, phase, runJob, system } from "./native.js";
+import { bind, decode, encode, evaluate, phase, promiseState, runJob, system } from "./native.js";
 
 /** @type {[path: string, modules: number][]} The imports that have yet to run, each by itself. */
 let steps = [];
@@ -71,6 +71,8 @@ bind(Hook.carry, (/** @type {Uint8Array} */ path) => {
   runModule(decode(path));
   noteImport(decode(path));
 });
+
+export const hasEnded = () => topLevel !== undefined && promiseState(topLevel) === State.fulfilled;
 
 export function countImportsLeft() {
   countLoaded(importsLeft());

@@ -139,7 +139,7 @@ function locate(importer, specifier) {
 }
 
 bind(Hook.resolve, (/** @type {string} */ importer, /** @type {string} */ specifier) => {
-  if (specifier.startsWith(BOOT) && (importer.startsWith(BOOT) || importer === plan.entry)) return specifier;
+  if (specifier.startsWith(BOOT) && (importer.startsWith(BOOT) || importer.startsWith("/ruvy/wit/") || importer === plan.entry)) return specifier;
   if (importer.startsWith(BOOT)) return resolvePath(dirname(importer), specifier);
   const path = locate(importer, specifier);
   noteImport(path);

@@ -5,7 +5,7 @@
 const natives = Reflect.get(globalThis, "__natives");
 Reflect.deleteProperty(globalThis, "__natives");
 
-/** @type {(hook: number, value: Compiled | Promise<unknown> | ((...values: any[]) => unknown)) => void} */
+/** @type {(hook: number, value: Compiled | unknown[] | Promise<unknown> | ((...values: any[]) => unknown)) => void} */
 export const bind = natives[Native.bind];
 /** @type {(fd: number, data: string | Uint8Array) => number} Sends all of its data, and returns an errno. */
 export const write = natives[Native.write];
@@ -37,6 +37,10 @@ export const promiseResult = natives[Native.result];
 export const runJob = natives[Native.job];
 /** @type {(...values: unknown[]) => void} */
 export const log = natives[Native.log];
+/** @type {(cells?: unknown[], position?: number) => any[]} cells.wat describes it. */
+export const exchange = natives[Native.exchange];
+/** @type {(text: string) => number} */
+export const atom = natives[Native.atom];
 
 /** Whether the preloads are over, and whether the build is. */
 export const phase = { booted: false, running: false };
@@ -46,6 +50,12 @@ export const program = {
   entry: "",
   /** @type {[name: string, value: string][]} The defaults of `--env`. */
   variables: [],
+  /** @type {() => Record<string, any>} What the entry exports. */
+  exports: () => ({}),
+  /** @type {(result: unknown, name: string, isEnd: boolean) => void} Runs the event loop to its end. */
+  finish() {},
+  /** @type {{ invoke(position: number): void, prepare(): void } | undefined} */
+  world: undefined,
   /** Has the variables and arguments read from the host when they are next used. */
   forgetEnvironment() {},
   /** Has the locales read again, because a program may hold more than its shared engine. */

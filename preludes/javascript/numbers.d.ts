@@ -3,4 +3,4 @@
 
 type Numbers = Readonly<Record<string, number>>;
 declare const Call: Numbers, Effect: Numbers, Eval: Numbers, FileCall: Numbers, Hook: Numbers, Native: Numbers;
-declare const Outcome: Numbers, State: Numbers, Wasi: Numbers;
+declare const Outcome: Numbers, Quick: Numbers, State: Numbers, Wasi: Numbers;

@@ -22,3 +22,5 @@ mod support;
 mod warm;
 mod wasi;
 mod watch;
+mod wit;
+mod wit_values;

@@ -17,6 +17,8 @@ pub enum EffectKind {
     Terminal,
     Descriptor,
     Collector,
+    /// With its name.
+    Import(&'static str),
 }
 
 /// Each kind with the name that guests know it by, and what it means. Its number is its position.
@@ -36,6 +38,9 @@ pub const EFFECTS: [(EffectKind, &str, &str); 11] = [
 
 impl fmt::Display for EffectKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Self::Import(name) = self {
+            return write!(f, "calls the import {name}");
+        }
         let found = EFFECTS.iter().find(|(kind, ..)| kind == self);
         f.write_str(found.map_or("", |(.., meaning)| meaning))
     }

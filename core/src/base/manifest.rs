@@ -44,6 +44,12 @@ pub struct Manifest {
     /// The hash of the shared engine that it is, or that it needs.
     #[serde(default)]
     pub engine_hash: Option<String>,
+    /// The world that it implements, if it was given one.
+    #[serde(default)]
+    pub world: Option<String>,
+    /// The WIT of that world.
+    #[serde(default)]
+    pub wit: Option<String>,
     /// The address of the word that counts the files loaded at run time.
     #[serde(default)]
     pub(crate) load_counter: Option<u32>,

@@ -42,6 +42,10 @@ pub struct BuildOptions {
     pub engine: Option<PathBuf>,
     /// Functions of the program to export.
     pub exports: Vec<String>,
+    /// A WIT file, or a directory with `deps`. The result is a component that implements its world.
+    pub wit: Option<PathBuf>,
+    /// Which world, if there are several.
+    pub world: Option<String>,
     /// Writes a WASI 0.2 component.
     pub component: bool,
     /// Whether to snapshot. Without it the module boots at run time.
@@ -96,8 +100,14 @@ impl BuildOptions {
             self.snapshot || self.warmups.is_empty(),
             "--warmup cannot be used with --no-snapshot"
         );
+        ensure!(
+            self.wit.is_none() || self.exports.is_empty(),
+            "--export cannot be used with --wit, whose world names the exports"
+        );
+        ensure!(self.wit.is_some() || self.world.is_none(), "--world needs --wit");
         let of_the_engine = [
             ("--component", self.component),
+            ("--wit", self.wit.is_some()),
             ("--no-snapshot", !self.snapshot),
             ("--no-prune", !self.prune && !self.is_engine),
             ("--unicode-only", self.unicode_only && !self.is_engine),
@@ -138,6 +148,8 @@ impl BuildOptions {
             time_zones: false,
             engine: None,
             exports: Vec::new(),
+            wit: None,
+            world: None,
             component: false,
             snapshot: true,
             prune: true,

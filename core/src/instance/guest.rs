@@ -24,6 +24,15 @@ pub fn frames(
     outcome.map(|()| frames.unwrap_or_default())
 }
 
+pub fn effect_here(
+    guest: &mut Guest,
+    kind: EffectKind,
+    variable: Option<String>,
+) -> Result<Effect> {
+    let export = guest.get_export(FRAMES_EXPORT).and_then(Extern::into_func);
+    Ok(Effect { kind, variable, frames: frames(&mut *guest, export)? })
+}
+
 pub fn record(guest: &mut Guest, kind: EffectKind) -> Result<()> {
     record_with(guest, kind, None)
 }
@@ -33,8 +42,7 @@ pub fn record_with(guest: &mut Guest, kind: EffectKind, variable: Option<String>
     if guest.data().frames.is_some() {
         return Ok(());
     }
-    let export = guest.get_export(FRAMES_EXPORT).and_then(Extern::into_func);
-    let effect = Effect { kind, variable, frames: frames(&mut *guest, export)? };
+    let effect = effect_here(guest, kind, variable)?;
     let fuel = host::fuel_used(&mut *guest)?;
     let history = &mut guest.data_mut().history;
     if let Some(watch) = &mut history.watch {

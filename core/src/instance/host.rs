@@ -27,6 +27,8 @@ pub struct Host {
     pub readings: Vec<Duration>,
     /// The guest's stack, while the guest describes it.
     pub frames: Option<Vec<Frame>>,
+    /// The names of the world's imports.
+    pub imports: Vec<&'static str>,
     pub history: History,
 }
 

@@ -6,7 +6,7 @@ use wasmtime::error::Context;
 use wasmtime::{Linker, Module, Result};
 
 use super::effects::Frame;
-use super::guest::{Guest, record, record_with, slice, text, write};
+use super::guest::{Guest, effect_here, record, record_with, slice, text, write};
 use super::host::{self, Host, Load, Stop};
 use super::wasi;
 use crate::base::effect::{EFFECTS, EffectKind};
@@ -63,6 +63,12 @@ fn define_effects(linker: &mut Linker<Host>) -> Result<()> {
     linker.func_wrap("ruvy", "effect", |mut guest: Guest, kind: u32| {
         record(&mut guest, EFFECTS.get(kind as usize).context("an unknown effect")?.0)
     })?;
+    // No host is there to answer, so not even a preload or a trusted package gets past this.
+    linker.func_wrap("ruvy", "call_import", |mut guest: Guest, position: u32| -> Result<()> {
+        let name = *guest.data().imports.get(position as usize).context("an unknown import")?;
+        Err(Stop::Effect(effect_here(&mut guest, EffectKind::Import(name), None)?).into())
+    })?;
+    linker.func_wrap("ruvy", "is_building", || 1)?;
     // With no name, the guest has read them all.
     linker.func_wrap("ruvy", "variable_read", |mut guest: Guest, name, length| {
         let name = match length {

@@ -77,6 +77,7 @@ impl Sandbox {
             fuel_given: 0,
             readings: Vec::new(),
             frames: None,
+            imports: Vec::new(),
             history,
         };
         Self::start(engine.clone(), host, options.timeout)
@@ -179,6 +180,11 @@ impl Sandbox {
 
     pub(crate) fn history(&mut self) -> &mut History {
         &mut self.store.data_mut().history
+    }
+
+    pub(crate) fn name_imports(&mut self, names: impl Iterator<Item = String>) {
+        // An effect's kind is a plain value, and these are few and small.
+        self.store.data_mut().imports = names.map(|name| &*name.leak()).collect();
     }
 
     /// From now on, code sees the project's files as it will at run time.

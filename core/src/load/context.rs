@@ -9,6 +9,7 @@ use crate::base::state::State;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::instance::sandbox::{NativeEngine, Sandbox};
+use crate::interface::world::World;
 
 /// What an interpreter has to work with while it loads a program.
 pub struct Context<'a> {
@@ -18,6 +19,8 @@ pub struct Context<'a> {
     pub project: &'a Project,
     /// What [`Interpreter::survey`](super::interpreter::Interpreter::survey) found in the engine.
     pub survey: &'a serde_json::Value,
+    /// The world to implement, if any.
+    pub world: Option<&'a World>,
     /// The engine to build on, if the module is not to hold its own.
     pub shared: Option<&'a SharedEngine>,
     /// That engine's state, from which the program's begins.
@@ -30,7 +33,11 @@ impl Context<'_> {
     /// A fresh instance of the engine that sees `files` and the project. A shared one has booted.
     pub fn sandbox(&self, files: FileSet, project: &Project) -> Result<Sandbox> {
         let engine = self.shared.map_or(self.engine, |shared| &shared.native);
-        Sandbox::new(engine, files, project.clone(), self.options)
+        let mut sandbox = Sandbox::new(engine, files, project.clone(), self.options)?;
+        if let Some(World { model, .. }) = self.world {
+            sandbox.name_imports(model.imports.iter().map(|function| model.label(function)));
+        }
+        Ok(sandbox)
     }
 
     /// An instance for Ruvy's own work, such as parsing, which the program's limits do not bind.

@@ -14,14 +14,17 @@ use crate::code::module::Module;
 use crate::files::lower::LowerFiles;
 use crate::files::{archive, fallback};
 use crate::instance::sandbox::NativeEngine;
+use crate::interface::bridge;
 
 /// The exports of an adapted engine that a shared one has no use for, since it has booted.
 const BOOT_EXPORTS: [&str; 2] = ["ruvy_boot", "ruvy_precompile"];
 
 /// What finished code is for.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Purpose {
+pub enum Purpose<'a> {
     Program,
+    /// With the text of its bridge.
+    World(&'a str),
     Sharing,
 }
 
@@ -95,7 +98,10 @@ fn leave_sandbox(module: &mut Module, purpose: Purpose) -> Result<()> {
     }
     archive::link_reader(module)?;
     fallback::link(module, &state)?;
-    module.link("enter.wat", include_str!("enter.wat"))?;
+    match purpose {
+        Purpose::World(text) => bridge::link(module, text)?,
+        _ => module.link("enter.wat", include_str!("enter.wat"))?,
+    }
     for id in of_the_build {
         // Those that are left talk to the build, which is over: they do nothing and return zero.
         if module.body(id).is_none() {

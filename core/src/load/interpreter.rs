@@ -10,6 +10,7 @@ use crate::base::options::BuildOptions;
 use crate::code::dead_data::DeadData;
 use crate::code::module::Module;
 use crate::files::set::FileSet;
+use crate::interface::model::Model;
 
 /// An engine that Ruvy can build with. `docs/adding-an-interpreter.md` describes the hidden methods.
 pub trait Interpreter: Sync {
@@ -36,6 +37,10 @@ pub trait Interpreter: Sync {
     /// Drops the named parts of the adapted engine.
     #[doc(hidden)]
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
+
+    /// A world's types and functions, as the language's tools read them.
+    #[doc(hidden)]
+    fn declarations(&self, model: &Model) -> String;
 
     /// Finds the program's files, boots the engine, and takes a [`Snapshot`].
     #[doc(hidden)]

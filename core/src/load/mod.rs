@@ -5,6 +5,7 @@ mod early;
 pub mod engine;
 pub mod guide;
 pub mod interpreter;
+mod samples;
 pub mod shared;
 pub mod snapshot;
 mod warmup;

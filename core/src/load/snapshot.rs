@@ -28,6 +28,8 @@ pub struct Snapshot {
     pub loaded: HashSet<String>,
     /// Those of them that even the earliest fallback has, and that no run loads again.
     pub spent: HashSet<String>,
+    /// Whether the program's top level has run to its end.
+    pub has_ended: bool,
     pub(crate) project: Project,
     pub(crate) state: State,
     pub(crate) fallbacks: Vec<Fallback>,
@@ -75,6 +77,7 @@ impl Snapshot {
         }
         let mut state = sandbox.state();
         (guide.tidy)(&mut state)?;
+        let has_ended = matches!(halt, Halt::Ended);
         let left_to_run_time = match halt {
             _ if options.is_engine => None,
             Halt::Ended => None,
@@ -86,6 +89,7 @@ impl Snapshot {
             sandbox,
             spent: spent.unwrap_or(loaded.clone()),
             loaded,
+            has_ended,
             project: project.clone(),
             state,
             fallbacks,
@@ -159,6 +163,9 @@ fn note_halt(context: &Context, project: &Project, effect: &Effect) {
     const LEFT: &str = "while it loads, so the rest is left to run time";
     let note = match effect.loading().map(|frame| &frame.owner) {
         _ if loading.path == project.entry.guest => return,
+        _ if matches!(kind, EffectKind::Import(_)) => {
+            format!("{place} {kind} {LEFT}; do that on first use")
+        }
         Some(Owner::Package(name)) => {
             format!(
                 "{name} {kind} at {place} {LEFT}; load it last, or freeze that with --trust {name}"

@@ -1,26 +1,19 @@
 //! Rehearses a program on samples of its input, and carries what may be kept into the snapshot.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 
 use super::context::Context;
 use super::early::{Halt, Progress, polish, watch_of};
 use super::guide::Guide;
+use super::samples::{self, Call};
 use crate::base::effect::EffectKind;
 use crate::base::event::Event;
 use crate::base::manifest::Assumption;
-use crate::files::source::{self, Owner};
+use crate::files::source::Owner;
 use crate::instance::host::{Load, Stop};
 use crate::instance::sandbox::{Sandbox, Saved};
-
-/// One run of the program, or one call of an export, on one sample.
-struct Call<'a> {
-    sample: &'a PathBuf,
-    input: Vec<u8>,
-    export: Option<u32>,
-}
 
 /// What a round of rehearsals did.
 #[derive(Default)]
@@ -35,12 +28,7 @@ struct Rehearsed {
 pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progress> {
     let Progress { mut sandbox, mut fallbacks, halt } = progress;
     context.report(Event::Step("Warming up"));
-    let mut calls = Vec::new();
-    for sample in &context.options.warmups {
-        let (input, count) = (source::read(sample)?, context.options.exports.len() as u32);
-        let exports = (0..count).map(Some).chain((count == 0).then_some(None));
-        calls.extend(exports.map(|export| Call { sample, input: input.clone(), export }));
-    }
+    let calls = samples::read(context)?;
     let note = |text: &str| context.report(Event::Note(&guide.project.localize(text)));
 
     let cold = sandbox.save();
@@ -77,7 +65,7 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
         fallbacks.push(cold);
     }
     watch.fallbacks = fallbacks.len();
-    if !context.options.exports.is_empty() {
+    if calls.iter().any(|call| call.export.is_some()) {
         let obstacle;
         (obstacle, sandbox) = match halt {
             Halt::Ended => keep_calls(sandbox, guide, &calls)?,
@@ -93,7 +81,7 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
 fn rehearse(mut sandbox: Sandbox, saved: &Saved, calls: &[Call]) -> Result<(Rehearsed, Sandbox)> {
     let mut rehearsed = Rehearsed::default();
     for call in calls {
-        begin(&mut sandbox, call);
+        call.begin(&mut sandbox)?;
         sandbox.history().world.simulate();
         sandbox.history().written.clear();
         let outcome = match call.export {
@@ -130,12 +118,6 @@ fn rehearse(mut sandbox: Sandbox, saved: &Saved, calls: &[Call]) -> Result<(Rehe
         sandbox = sandbox.restore(saved)?;
     }
     Ok((rehearsed, sandbox))
-}
-
-fn begin(sandbox: &mut Sandbox, call: &Call) {
-    let history = sandbox.history();
-    history.input = call.input.iter().rev().copied().collect();
-    (history.watch, history.output, history.effects) = Default::default();
 }
 
 /// The files that were loaded from beginning to end, and not by another such file.
@@ -226,7 +208,7 @@ fn keep_calls(
 ) -> Result<(Option<String>, Sandbox)> {
     let saved = sandbox.save();
     for call in calls {
-        begin(&mut sandbox, call);
+        call.begin(&mut sandbox)?;
         let outcome = sandbox.attempt("ruvy_rehearse", &[call.export.unwrap_or_default()]);
         let is_stdio = |kind| [EffectKind::Input, EffectKind::Output].contains(&kind);
         let effect = sandbox
@@ -235,7 +217,10 @@ fn keep_calls(
             .find(|effect| !is_stdio(effect.kind) && !effect.is_among(guide.harmless));
         let obstacle = match (effect, outcome) {
             (Some(effect), _) => format!("{} {}", effect.place(), effect.kind),
-            (None, Ok(1..)) => continue,
+            (None, Ok(1..)) => {
+                call.end(&mut sandbox)?;
+                continue;
+            }
             (None, _) => format!(
                 "an export exits or fails on {} once it has been called before",
                 call.sample.display()

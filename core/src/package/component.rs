@@ -1,15 +1,40 @@
-//! Wraps a WASI 0.1 module as a `wasi:cli/command` component.
+//! Wraps a WASI 0.1 module as a WASI 0.2 component, with the Bytecode Alliance's adapter.
 
 use anyhow::{Context, Result};
 use wasi_preview1_component_adapter_provider::{
     WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER,
+    WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
 };
 use wit_component::ComponentEncoder;
 
-pub fn wrap(module: &[u8]) -> Result<Vec<u8>> {
-    ComponentEncoder::default()
-        .module(module)?
-        .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER)?
-        .encode()
-        .context("cannot wrap the module as a component")
+use super::exports::Way;
+use crate::interface::world::World;
+
+/// A `wasi:cli/command`, which also has each export after `_start` as a plain function.
+pub fn command(mut module: Vec<u8>, ways: &[Way]) -> Result<Vec<u8>> {
+    if let [_, named @ ..] = ways
+        && !named.is_empty()
+    {
+        let exports =
+            String::from_iter(named.iter().map(|way| format!("export %{}: func();", way.name)));
+        World::of_text(&format!("package ruvy:program; world program {{ {exports} }}"))?
+            .describe_in(&mut module)?;
+    }
+    wrap(&module, WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER)
+}
+
+/// One whose module has a bridge for this world.
+pub fn of_world(mut module: Vec<u8>, world: &World) -> Result<Vec<u8>> {
+    world.describe_in(&mut module)?;
+    wrap(&module, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)
+}
+
+fn wrap(module: &[u8], adapter: &[u8]) -> Result<Vec<u8>> {
+    let encode = || {
+        ComponentEncoder::default()
+            .module(module)?
+            .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, adapter)?
+            .encode()
+    };
+    encode().context("cannot wrap the module as a component")
 }

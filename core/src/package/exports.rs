@@ -1,6 +1,7 @@
 //! What a module exports.
 
 use anyhow::{Result, ensure};
+use heck::ToKebabCase;
 
 use crate::base::options::BuildOptions;
 
@@ -18,23 +19,37 @@ pub struct Way {
 
 /// `_start`, and then each `--export`. A module with no assumption starts with no check.
 pub fn ways(options: &BuildOptions, has_assumptions: bool) -> Vec<Way> {
-    let names = ["_start".to_owned()].into_iter().chain(options.exports.iter().cloned());
+    let names = ["_start".to_owned()]
+        .into_iter()
+        .chain(options.exports.iter().map(|name| shown(options, name)));
     let way = |(position, name)| Way { name, number: 2 * position + i32::from(has_assumptions) };
     (0..).zip(names).map(way).collect()
 }
 
 pub fn check(options: &BuildOptions) -> Result<()> {
-    ensure!(
-        !options.component || options.exports.is_empty(),
-        "--component cannot be used with --export: a component only has its `run` entry point"
-    );
     for (index, name) in options.exports.iter().enumerate() {
         ensure!(!name.is_empty(), "--export needs a name");
         ensure!(
             !RESERVED.contains(&name.as_str()),
             "cannot export `{name}`: WASI reserves that name"
         );
-        ensure!(!options.exports[..index].contains(name), "`{name}` is exported twice");
+        let shown_as = shown(options, name);
+        let is_new = options.exports[..index].iter().all(|other| shown(options, other) != shown_as);
+        ensure!(is_new, "`{name}` is exported twice");
+        ensure!(
+            !options.component
+                || wit_parser::validate_id(&shown_as).is_ok() && shown_as != "memory",
+            "cannot export `{name}` from a component, whose names are ASCII words with hyphens between"
+        );
     }
     Ok(())
+}
+
+/// A component's names are in kebab case.
+fn shown(options: &BuildOptions, name: &str) -> String {
+    if options.component && wit_parser::validate_id(name).is_err() {
+        name.to_kebab_case()
+    } else {
+        name.into()
+    }
 }

@@ -51,9 +51,16 @@ impl Parts<'_> {
                     out.section(&DataCountSection { count: data.len() })
                 }
                 Payload::CodeSectionStart { .. } => {
-                    let enter = functions.enter.context("the engine has no way in")?;
-                    let bodies = ways.iter().map(|way| body(way, enter));
-                    append(&mut out, SectionId::Code, bytes, bodies)?.section(&data)
+                    let bodies = ways.iter().map(|way| {
+                        Ok(body(way, functions.enter.context("the engine has no way in")?))
+                    });
+                    append(
+                        &mut out,
+                        SectionId::Code,
+                        bytes,
+                        bodies.collect::<Result<Vec<_>>>()?.iter(),
+                    )?
+                    .section(&data)
                 }
                 Payload::DataSection(_) => continue,
                 Payload::CustomSection(_) if !self.keeps_names => continue,

@@ -1,6 +1,7 @@
 //! Runs and describes what a build has made.
 
 pub mod inspect;
+mod invocation;
 mod program;
 pub mod runner;
 mod split;

@@ -6,6 +6,7 @@ use wasmtime_wasi::p1::{self, WasiP1Ctx};
 use wasmtime_wasi::p2::{self, bindings::CommandPre};
 use wasmtime_wasi::{I32Exit, WasiCtxView, WasiView};
 
+use super::invocation::{Invocation, stand_in};
 use super::split::STATE;
 use super::unit::Unit;
 use crate::base::event::{Event, Report};
@@ -22,6 +23,8 @@ pub struct Host {
     pub limit: MemoryLimit,
     /// A module's memory, once it has one.
     pub memory: Option<wasmtime::Memory>,
+    /// What a component's function has returned.
+    pub result: Option<String>,
 }
 
 impl WasiView for Host {
@@ -55,6 +58,7 @@ pub fn check_engine(manifest: Option<&Manifest>, shared: Option<&[u8]>) -> Resul
 pub enum Program {
     Module { linker: Box<Linker<Host>>, shared: Option<Unit>, unit: Unit, export: String },
     Component(CommandPre<Host>),
+    Function(component::InstancePre<Host>, Invocation),
 }
 
 impl Program {
@@ -68,10 +72,22 @@ impl Program {
         manifest::check_magic(wasm)?;
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
         if wasmparser::Parser::is_component(wasm) {
-            ensure!(invoke.is_none(), "it is a component, which has no exports to invoke");
             let component = native::component(engine, wasm, announce).context(DAMAGED)?;
             let mut linker = component::Linker::new(engine);
             p2::add_to_linker_async(&mut linker)?;
+            if let Some(text) = invoke {
+                let invocation = Invocation::parse(&component, text)?;
+                stand_in(&mut linker, &component)?;
+                return Ok(Self::Function(linker.instantiate_pre(&component)?, invocation));
+            }
+            let is_command = component
+                .component_type()
+                .exports(engine)
+                .any(|(name, _)| name.starts_with("wasi:cli/run"));
+            ensure!(
+                is_command,
+                "it is not a wasi:cli/command component; call a function with --invoke 'NAME(ARGUMENTS)'"
+            );
             let pre =
                 linker.instantiate_pre(&component).map_err(anyhow::Error::from).context(FOREIGN)?;
             let command =
@@ -107,6 +123,11 @@ impl Program {
                 let instance = unit.instantiate(linker, store).await?;
                 store.data_mut().memory = instance.get_memory(&mut *store, "memory");
                 unit.call(instance, store, export).await
+            }
+            Self::Function(pre, invocation) => {
+                let instance = pre.instantiate_async(&mut *store).await?;
+                store.data_mut().result = invocation.call(instance, store).await?;
+                Ok(())
             }
             Self::Component(pre) => {
                 let command = pre.instantiate_async(&mut *store).await?;

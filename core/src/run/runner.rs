@@ -32,7 +32,7 @@ pub struct RunOptions {
     pub dirs: Vec<(PathBuf, String)>,
     /// The shared engine that the module was built on.
     pub engine: Option<Vec<u8>>,
-    /// The export to call instead of `_start`.
+    /// The export to call instead of `_start`. For a component it may have arguments, in WAVE.
     pub invoke: Option<String>,
     /// Standard input. With it, output is captured in the [`RunReport`] and not printed.
     pub stdin: Option<Vec<u8>>,
@@ -62,6 +62,8 @@ pub struct RunReport {
     pub stdout: Vec<u8>,
     /// Standard error, if it was captured.
     pub stderr: Vec<u8>,
+    /// What a component's function returned, in WAVE.
+    pub result: Option<String>,
     /// The assumptions that did not hold, so that the module started from an earlier snapshot.
     pub failed_assumptions: Vec<Assumption>,
     /// How many files were loaded at run time. A component, or an older module, does not say.
@@ -126,7 +128,8 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     let mut program = Program::load(&engine, wasm, shared, options.invoke.as_deref(), report)?;
 
     let limit = MemoryLimit::new(options.max_memory.unwrap_or(u64::MAX));
-    let mut store = Store::new(&engine, Host { wasi: wasi.build_p1(), limit, memory: None });
+    let mut store =
+        Store::new(&engine, Host { wasi: wasi.build_p1(), limit, memory: None, result: None });
     store.limiter(|host| &mut host.limit);
     if let Some(fuel) = options.fuel {
         store.set_fuel(fuel)?;
@@ -166,6 +169,7 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
         memory: store.map_or(0, |store| store.data().limit.peak),
         stdout: stdout.contents().into(),
         stderr: stderr.contents().into(),
+        result: store.and_then(|store| store.data().result.clone()),
         failed_assumptions,
         files_loaded: store.zip(counter).and_then(word),
     })

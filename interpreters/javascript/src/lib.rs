@@ -15,14 +15,17 @@
 //! ```
 
 mod adapt;
+mod declarations;
 mod graph;
 mod library;
 mod load;
 mod plan;
 mod prune;
 mod source;
+mod world;
 
 use anyhow::{Result, ensure};
+use ruvy_core::kit::model::Model;
 use ruvy_core::kit::{Context, DeadData, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language};
 
@@ -63,6 +66,10 @@ impl Interpreter for JavaScript {
 
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
         prune::prune(module, cuts)
+    }
+
+    fn declarations(&self, model: &Model) -> String {
+        declarations::write(model)
     }
 
     fn load(&self, context: &Context) -> Result<Loaded> {

@@ -11,7 +11,7 @@ use crate::graph::shared::{self, Packages};
 use crate::graph::{check, read};
 use crate::library::bundle::{BOOT_DIRECTORY, DATA_DIRECTORY};
 use crate::library::choose::{self, Choice, Contents};
-use crate::{plan, prune};
+use crate::{plan, prune, world};
 
 /// What a shared engine tells a build on it. Fields are only added.
 #[derive(Default, Serialize, Deserialize)]
@@ -60,6 +60,9 @@ pub fn load(context: &Context) -> Result<Loaded> {
     }
 
     context.report(Event::Step("Loading the program"));
+    if let Some(world) = context.world {
+        files.add(&format!("{BOOT_DIRECTORY}/world.json"), &world.description()?, Owner::Ruvy)?;
+    }
     plan::write(options, &graph, &choice, &mut files)?;
     // All code is compiled, so none is read again unless it was included as a file.
     let is_read = |path: &&str| {
@@ -96,12 +99,16 @@ pub fn load(context: &Context) -> Result<Loaded> {
         failure,
         tidy,
     };
-    let snapshot = Snapshot::take(context, &guide, sandbox)?;
+    let mut snapshot = Snapshot::take(context, &guide, sandbox)?;
+    if let Some(world) = context.world {
+        world::check(world, &graph, &mut snapshot)?;
+    }
 
     let cuts = [
         (prune::BOOT, prunes && !options.is_engine),
         (prune::ASSERTIONS, prunes && !options.debug),
         (prune::FILES, !has_files),
+        (prune::WORLD, context.world.is_none()),
     ];
     let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
     let trim_files =

@@ -47,8 +47,11 @@ pub fn decide(
     spent.retain(|path| {
         options.stdlib != Stdlib::All && !options.is_engine && !reach.read_again.contains(path)
     });
-    let boot_files =
-        ruvy_preludes::RUBY_BOOT.iter().map(|(name, _)| *name).chain(["plan", "arguments"]);
+    let boot_files = ruvy_preludes::RUBY_BOOT.iter().map(|(name, _)| *name).chain([
+        "plan",
+        "arguments",
+        "world",
+    ]);
     spent.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
     spent.retain(|_| prunes);
     let trim_files =

@@ -17,6 +17,7 @@
 
 mod adapt;
 mod assets;
+mod declarations;
 mod exports;
 mod extensions;
 mod gems;
@@ -28,8 +29,10 @@ mod prune;
 mod reach;
 mod scan;
 mod shared;
+mod world;
 
 use anyhow::Result;
+use ruvy_core::kit::model::Model;
 use ruvy_core::kit::{Context, DeadData, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language};
 
@@ -72,6 +75,10 @@ impl Interpreter for Ruby {
 
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
         prune::prune(module, cuts)
+    }
+
+    fn declarations(&self, model: &Model) -> String {
+        declarations::write(model)
     }
 
     fn load(&self, context: &Context) -> Result<Loaded> {

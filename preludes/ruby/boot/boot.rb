@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
-# The hooks that the glue in process.wat calls. It defines this module first, with the native
-# methods tell, bytes, bind, enter_with, alarm, default, second_stream?, new_thread and would_block?.
+# The hooks that the glue in process.wat calls. The glue defines this module first, and each of its
+# `native_` functions is a method.
 module Ruvy
   PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/(?:app|project)/}
   MAIN = TOPLEVEL_BINDING.receiver
@@ -40,8 +40,7 @@ module Ruvy
 
     #: (Integer) -> bool
     def invoke(position)
-      @exports[position] = choose(@exports[position]) unless @exports[position].is_a?(Symbol)
-      MAIN.__send__(@exports[position])
+      call_export(position)
       true
     rescue SystemExit
       raise
@@ -49,12 +48,21 @@ module Ruvy
       report(describe(e))
       false
     ensure
-      finish(nil)
+      finish(nil) if unflushed?
+    end
+
+    #: (Integer) -> void
+    def call_export(position)
+      name = @exports[position]
+      MAIN.__send__(name.is_a?(Symbol) ? name : @exports[position] = choose(name))
     end
 
     # Ruby's usual report, without the frames of Ruvy's own files.
     #: (Exception) -> String
-    def describe(error) = error.full_message(highlight: false).b.gsub(%r{^\tfrom (?:/ruvy/boot/|.*\D:in ).*\n}, "")
+    def describe(error)
+      text = error.full_message(highlight: false).b.gsub(%r{^\tfrom (?:/ruvy/boot/|.*\D:in ).*\n}, "")
+      text.gsub(%r{^\tfrom /usr/\S*/ruvy/(?:wit|http).*\n|\A/usr/\S*/ruvy/(?:wit|http)\S* '[^']*': }, "")
+    end
 
     # Prints the report of an uncaught exception, with the project's files as the user knows them.
     #: (String) -> void

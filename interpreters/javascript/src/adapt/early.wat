@@ -44,6 +44,9 @@
     (call $succeeded (call $call_hook (call $context) (i32.const {hook.invoke})
       (call $top_level) (call $integer (local.get $position)) (call $integer (i32.const 1)))))
 
+  (func $audit (export "ruvy_audit") (result i32)
+    (call $enter (i32.const {hook.audit}) (i64.const {undefined})))
+
   ;; The build asks in the middle of a call to the host, whose iovec must outlast this.
   (func $frames (export "ruvy_frames")
     (local $vector i64)

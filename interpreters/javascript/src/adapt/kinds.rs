@@ -4,8 +4,8 @@
 use anyhow::{Context, Result};
 use ruvy_core::kit::Names;
 
-/// What the preludes `bind`. Each is a function, except the entry, which is a module, and
-/// `topLevel`, which is the promise of its evaluation.
+/// What the preludes `bind`. Each is a function, except the entry, which is a module, `topLevel`,
+/// which is the promise of its evaluation, and `quick`, which is an array.
 const HOOKS: &[&str] = &[
     "advance",
     "polish",
@@ -22,6 +22,9 @@ const HOOKS: &[&str] = &[
     "log",
     "entry",
     "zoneOffset",
+    "audit",
+    "quick",
+    "conclude",
 ];
 
 /// What `system` can do.
@@ -71,8 +74,12 @@ const FILE_CALLS: &[&str] = &[
     "rename",
 ];
 
+/// The kinds of node in a plan of `quick.wat`.
+const QUICK: &[&str] =
+    &["whole", "wide", "real", "text", "nothing", "truth", "choice", "option", "list", "record"];
+
 /// Each `native_` function of the glue, with how many arguments it reads.
-const NATIVES: [(&str, u32); 16] = [
+const NATIVES: [(&str, u32); 18] = [
     ("bind", 2),
     ("write", 2),
     ("read", 2),
@@ -89,17 +96,31 @@ const NATIVES: [(&str, u32); 16] = [
     ("result", 1),
     ("job", 0),
     ("log", 0),
+    ("exchange", 0),
+    ("atom", 1),
 ];
 
 /// How a prelude begins each kind of name.
-const PREFIXES: [&str; 9] =
-    ["Call.", "FileCall.", "Effect.", "Eval.", "Hook.", "Native.", "Outcome.", "State.", "Wasi."];
+const PREFIXES: [&str; 10] = [
+    "Call.",
+    "FileCall.",
+    "Effect.",
+    "Eval.",
+    "Hook.",
+    "Native.",
+    "Outcome.",
+    "Quick.",
+    "State.",
+    "Wasi.",
+];
 
 pub fn define(names: &mut Names) {
     names.number_off("hook", HOOKS);
     for (position, hook) in HOOKS.iter().enumerate() {
         names.define(&format!("hook.{hook}.offset"), 8 * position);
     }
+    names.number_off("quick", QUICK);
+    names.lay_out("node", 0, &[("kind", 4), ("size", 4), ("parts", 0)]);
     names.number_off("call", CALLS);
     names.number_off("fileCall", FILE_CALLS);
     names.number_off("native", &NATIVES.map(|(name, _)| name));

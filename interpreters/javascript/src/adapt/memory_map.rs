@@ -7,7 +7,7 @@ use ruvy_core::kit::Names;
 pub const STATIC_DATA: u32 = 1 << 20;
 
 /// What the glue keeps lies between the two.
-pub const STACK_TOP: u32 = STATIC_DATA - 400;
+pub const STACK_TOP: u32 = STATIC_DATA - 432;
 
 /// Scratch at the foot of the stack, which no snapshot keeps. The last part is only used before
 /// the engine runs.

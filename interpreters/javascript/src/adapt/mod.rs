@@ -1,5 +1,6 @@
 //! Turns quickjs.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod ascii;
 mod deep_calls;
 mod deep_json;
 pub mod kinds;
@@ -9,7 +10,7 @@ mod offsets;
 
 use anyhow::{Context, Result, bail, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
-use ruvy_core::kit::{CallGraph, Module, Names, constant, link_watch};
+use ruvy_core::kit::{CallGraph, Module, Names, constant, link_tape, link_watch};
 use walrus::FunctionId;
 use walrus::ir::{self, BinaryOp, Instr, LoadKind};
 
@@ -45,12 +46,16 @@ pub fn adapt() -> Result<Module> {
 
     let date_functions = date_functions(&module)?;
     link_watch(&mut module)?;
+    link_tape(&mut module)?;
     module.link("natives.wat", include_str!("natives.wat"))?;
     module.link("files.wat", include_str!("files.wat"))?;
+    module.link("cells.wat", include_str!("cells.wat"))?;
+    ascii::patch(&mut module)?;
     module.link("deep_calls.wat", include_str!("deep_calls.wat"))?;
     let process = include_str!("process.wat").replace("{natives}", &kinds::native_definitions());
     module.link("process.wat", &process)?;
     module.link("early.wat", include_str!("early.wat"))?;
+    module.link("quick.wat", include_str!("quick.wat"))?;
     watch_random(&mut module)?;
     mark_wall_times(&mut module, &date_functions)?;
     // JS_Call does nothing but call the interpreter's loop.

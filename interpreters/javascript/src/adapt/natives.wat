@@ -25,6 +25,7 @@
   (import "engine" "JS_ToCStringLen2" (func $text_of (param i32 i32 i64 i32) (result i32)))
   (import "engine" "qjs_get_runtime_ptr" (func $runtime (result i32)))
   (import "engine" "qjs_get_allocated_size" (func $heap_size (result i32)))
+  (import "engine" "ascii_prefix" (func $ascii_prefix (param i32 i32) (result i32)))
   (import "engine" "is_pause" (func $is_pause (result i32)))
   (import "engine" "mark_milestone" (func $mark_milestone (param i32)))
   (import "ruvy" "variable_read" (func $variable_read (param i32 i32)))
@@ -110,6 +111,7 @@
     (local.set $text (call $text_of (local.get $context) (i32.const {at.length}) (local.get $string) (i32.const 0)))
     (if (i32.eqz (local.tee $at (local.get $text))) (then (return (i32.const 0))))
     (local.set $end (i32.add (local.get $text) (i32.load (i32.const {at.length}))))
+    (local.set $at (i32.add (local.get $at) (call $ascii_prefix (local.get $at) (i32.load (i32.const {at.length})))))
     (loop $surrogate
       (if (local.tee $at (call $memchr (local.get $at) (i32.const 0xed) (i32.sub (local.get $end) (local.get $at)))) (then
         (if (i32.ge_u (i32.load8_u offset=1 (local.get $at)) (i32.const 0xa0)) (then

@@ -13,11 +13,18 @@ const OFFSETS: [(&str, u32, &str); 4] = [
 ];
 
 /// These are in quickjs.h, which is the engine's public interface.
-const CONSTANTS: [(&str, i64); 12] = [
+const CONSTANTS: [(&str, i64); 18] = [
     // A JSValue is an i64: a tag in the high word, and an integer or a pointer in the low.
     ("value.tag", 4),
     ("tag.object", -1),
+    ("tag.rope", -6),
     ("tag.string", -7),
+    ("tag.big_int", -9),
+    ("tag.short_big_int", 7),
+    ("false", 1 << 32),
+    ("null", 2 << 32),
+    // Configurable, writable and enumerable.
+    ("property.plain", 7),
     ("undefined", 3 << 32),
     ("exception", 6 << 32),
     ("eval.module", 1),

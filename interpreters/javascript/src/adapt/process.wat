@@ -141,8 +141,12 @@
 
   (func $invoke (export "ruvy_invoke") (param $position i32)
     (call $run_top_level)
+    (if (call $invoke_quickly (local.get $position)) (then (return)))
     (call $exit_unless (call $succeeded (call $call_hook (call $context) (i32.const {hook.invoke})
       (call $top_level) (call $integer (local.get $position)) (call $integer (i32.const 0))))))
+
+  ;; quick.wat replaces this.
+  (func $invoke_quickly (param i32) (result i32) (i32.const 0))
 
   (func $run_top_level
     (local $seed i32)

@@ -1,6 +1,7 @@
 //! The program's modules, and how they depend on each other.
 
 pub mod check;
+mod imports;
 pub mod model;
 pub mod order;
 pub mod read;

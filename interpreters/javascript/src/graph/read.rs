@@ -7,6 +7,7 @@ use anyhow::{Context as _, Result, anyhow, bail};
 use ruvy_core::Event;
 use ruvy_core::kit::{Context, Owner, Source, Widen, guest_path, read_source, walk};
 
+use super::imports;
 use super::model::{Format, Graph, Missing, Node};
 use super::resolve::{Resolvers, Target};
 use super::shared::{self, Packages};
@@ -102,6 +103,14 @@ impl Search<'_> {
         way: Way,
         role: Role,
     ) -> Result<Result<String, Missing>> {
+        if let Some((path, source)) =
+            self.context.world.and_then(|world| imports::module(&world.model, specifier))
+        {
+            let syntax = Syntax { imports: Vec::new(), ..syntax::read(&source, true)? };
+            self.graph.files.add(&path, source.as_bytes(), Owner::Ruvy)?;
+            self.graph.nodes.insert(path.clone(), Node::new(Format::Module, syntax, Owner::Ruvy));
+            return Ok(Ok(path));
+        }
         let target = self.resolvers.resolve(importer, specifier, way);
         if let Some(package) = self.shared.get(specifier) {
             match &target {
@@ -125,6 +134,12 @@ impl Search<'_> {
                     Node::new(Format::BuiltIn, Syntax::default(), Owner::Ruvy),
                 );
                 return Ok(Ok(name));
+            }
+            Err(missing) if self.context.world.is_some() && specifier.contains(':') => {
+                return Ok(Err(Missing {
+                    reason: "the world imports no such interface".into(),
+                    ..missing
+                }));
             }
             Err(missing) => return Ok(Err(missing)),
         };

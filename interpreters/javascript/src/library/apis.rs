@@ -38,6 +38,9 @@ impl Api {
 
 pub const COMMONJS: Api = api("CommonJS", "commonjs.js");
 
+/// No program names this one, and `--stdlib all` does not bring it.
+pub const WORLD: Api = api("WIT", "wit/world.js");
+
 /// Globals that are kept whenever code may look one up by a computed name.
 pub const ALWAYS_REACHABLE: &str = "Javy TextDecoder crypto process structuredClone";
 

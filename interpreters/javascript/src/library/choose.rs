@@ -7,7 +7,7 @@ use ruvy_core::kit::{FileSet, Owner, SharedEngine};
 use ruvy_core::{BuildOptions, Stdlib};
 use serde::{Deserialize, Serialize};
 
-use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS};
+use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS, WORLD};
 use super::bundle::Bundle;
 use super::locales::Locales;
 use super::zones;
@@ -66,6 +66,15 @@ pub fn choose(graph: &Graph, options: &BuildOptions, files: &mut FileSet) -> Res
     let (mut bundle, mut apis, locales) =
         (Bundle::new()?, Vec::<Chosen>::new(), program.locales(options));
     bundle.add("boot.js", files)?;
+    if options.wit.is_some() {
+        bundle.add(WORLD.file, files)?;
+        apis.push(Chosen {
+            name: WORLD.name,
+            file: Some(WORLD.file),
+            kept_by: "--wit".into(),
+            data_size: 0,
+        });
+    }
     // An API may bring in what an earlier one has to be beside.
     for api in APIS.iter().cycle().take(2 * APIS.len()) {
         let is_new = !apis.iter().any(|chosen| chosen.name == api.name);

@@ -35,6 +35,7 @@
   (func (export "replace define_watch")
     (call $define (i32.const {"default"}) (i32.const {&native_default}) (i32.const 2))
     (call $define (i32.const {"second_stream?"}) (i32.const {&native_second_stream}) (i32.const 0))
+    (call $define (i32.const {"unflushed?"}) (i32.const {&native_unflushed}) (i32.const 0))
     (global.set $argv_name (call $intern (i32.const {"ARGV"}))))
 
   (func $advance (export "ruvy_advance") (param $pause_at i32) (result i32)

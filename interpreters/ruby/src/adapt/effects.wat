@@ -55,6 +55,12 @@
     (select (i32.const {Qtrue}) (i32.const {Qnil}) (global.get $has_second_stream))
     (global.set $has_second_stream (i32.const 0)))
 
+  ;; Ruvy.unflushed? is far cheaper than flushing what is empty.
+  (func $native_unflushed (param i32) (result i32)
+    (select (i32.const {Qtrue}) (i32.const {Qnil}) (i32.or (global.get $has_second_stream) (i32.or
+      (i32.load offset={io.unwritten} (i32.load offset={file.io} (global.get $stdout)))
+      (i32.load offset={io.unwritten} (i32.load offset={file.io} (global.get $stderr)))))))
+
   (func $note_load (param $path i32)
     (if (global.get $state) (then (return)))
     (call $loading (call $string_bytes (local.get $path)) (i32.load offset={string.length} (local.get $path)) (i32.const 0))

@@ -15,7 +15,7 @@ mod vm_loop;
 use anyhow::{Context, Result, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
 use pattern::reads;
-use ruvy_core::kit::{Module, Names, link_watch};
+use ruvy_core::kit::{Module, Names, link_tape, link_watch};
 
 use crate::assets;
 
@@ -44,7 +44,10 @@ pub fn adapt() -> Result<Module> {
     module.redirect(module.id("rb_ec_cleanup")?, "rb_write_error_str", "report_error")?;
     module.link("environment.wat", include_str!("environment.wat"))?;
     module.link("thaw.wat", include_str!("thaw.wat"))?;
+    link_tape(&mut module)?;
+    module.link("cells.wat", include_str!("cells.wat"))?;
     link_deadlines(&mut module)?;
+    module.link("data.wat", include_str!("data.wat"))?;
     files::install(&mut module)?;
     module.link("zones.wat", include_str!("zones.wat"))?;
     memory::shrink(&mut module)?;

@@ -76,6 +76,7 @@
     (call $define_alarm)
     (call $define_threads)
     (call $define_watch)
+    (call $define_cells)
     (global.set $start_hook (call $intern (i32.const {"start"})))
     (global.set $invoke_hook (call $intern (i32.const {"invoke"})))
     (global.set $report_hook (call $intern (i32.const {"report"})))
@@ -99,6 +100,7 @@
   (func $define_alarm)
   (func $define_threads)
   (func $define_watch)
+  (func $define_cells)
   (func $thaw)
 
   ;; Leaves argv in $bytes and argc in $byte_count.

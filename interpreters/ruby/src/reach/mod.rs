@@ -145,6 +145,9 @@ impl Search<'_> {
         for name in &self.context.options.requires {
             self.need(name, "--require", 0);
         }
+        if self.context.world.is_some() {
+            self.need("ruvy/wit", "--wit", 0);
+        }
         for name in BUILT_IN_REQUIRES {
             self.tree.embed(&format!("{STANDARD_DIRECTORY}/{name}"), &mut self.reach.files)?;
         }

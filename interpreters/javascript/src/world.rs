@@ -1,0 +1,41 @@
+//! Checks that a program has each export of its world.
+
+use anyhow::{Result, ensure};
+use heck::{ToLowerCamelCase, ToUpperCamelCase};
+use ruvy_core::kit::model::{Function, Role};
+use ruvy_core::kit::{Snapshot, World};
+
+use crate::declarations::definition;
+use crate::graph::model::Graph;
+
+pub fn check(world: &World, graph: &Graph, snapshot: &mut Snapshot) -> Result<()> {
+    snapshot.sandbox.take_messages();
+    ensure!(
+        snapshot.sandbox.call("ruvy_audit", &[])? != 0,
+        "cannot look for the program's exports"
+    );
+    let absent: Vec<(usize, String)> =
+        serde_json::from_slice(&snapshot.sandbox.take_messages().pop().unwrap_or_default())?;
+    let (model, exports) = (&world.model, graph.exports(&graph.project.entry.guest));
+    let is_module = graph.nodes[&graph.project.entry.guest].syntax.is_module;
+    let may_define = |function: &Function| {
+        let name = match function.resource {
+            Some(resource) if function.role == Role::Constructor => {
+                model.types[resource].name.to_upper_camel_case()
+            }
+            _ => function.name.to_lower_camel_case(),
+        };
+        match &exports {
+            Some(exports) if is_module && function.scope == 0 && !exports.contains("default") => {
+                exports.contains(&*name)
+            }
+            _ => graph
+                .files
+                .iter()
+                .any(|(_, source)| String::from_utf8_lossy(source).contains(&name)),
+        }
+    };
+    world.check_exports(&absent, snapshot.has_ended, may_define, |function| {
+        definition(model, function)
+    })
+}
