@@ -46,6 +46,11 @@ Metrics/PerceivedComplexity:
 Metrics/MethodLength:
   Max: 15
 
+# One table of routes.
+Layout/LineLength:
+  Exclude:
+    - tests/apps/config.ru
+
 # These tests are about leaving a loop at once.
 Lint/UnreachableLoop:
   Exclude:

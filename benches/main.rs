@@ -7,6 +7,7 @@ mod building;
 mod chart;
 mod contenders;
 mod hosting;
+mod http;
 #[path = "../examples/hosts/rust/server.rs"]
 mod server;
 mod sharing;
@@ -22,7 +23,7 @@ use timing::Timer;
 
 type Group = fn(&Arena, &mut Timer) -> String;
 
-const GROUPS: [(&str, Group); 10] = [
+const GROUPS: [(&str, Group); 11] = [
     ("startup", startup::ruby),
     ("javascript", startup::javascript),
     ("throughput", throughput::run),
@@ -31,6 +32,7 @@ const GROUPS: [(&str, Group); 10] = [
     ("tenants", sharing::tenants),
     ("loop", building::edit_and_run),
     ("typed", typed::run),
+    ("http", http::run),
     ("size", building::size),
     ("building", building::time),
 ];
@@ -43,7 +45,7 @@ fn main() {
     let groups = GROUPS.iter().filter(|(name, _)| {
         wanted.is_empty() || wanted.iter().any(|wanted| wanted.split('/').next() == Some(name))
     });
-    let tables: Vec<_> =
-        groups.map(|(name, group)| format!("## {name}\n\n{}", group(&arena, &mut timer))).collect();
-    println!("\n{}", tables.join("\n"));
+    for (name, group) in groups {
+        println!("\n## {name}\n\n{}", group(&arena, &mut timer));
+    }
 }

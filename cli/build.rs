@@ -1,7 +1,7 @@
 //! `ruvy build`
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
@@ -19,6 +19,8 @@ Examples:
   ruvy build app.rb --env APP_ENV=production --warmup sample.json
   ruvy build discounts.js --export apply-discount
   ruvy build app.rb --engine engine.wasm --watch
+  ruvy build config.ru --warmup requests.txt
+  ruvy build app.js --http
   ruvy build app.rb --component
   ruvy build app.rb --wit wit/ --world cart";
 
@@ -26,7 +28,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The script: .rb, .js, .mjs, .cjs, .ts, .mts or .cts
+    /// The script: .rb, .ru, .js, .mjs, .cjs, .ts, .mts or .cts
     entry: PathBuf,
     /// The file to write
     #[arg(short, long, value_name = "FILE", default_value = "index.wasm")]
@@ -57,7 +59,7 @@ impl Arguments {
         if !self.watch {
             return build(&|_| ());
         }
-        let watcher = Watcher::new(Some(&self.output))?;
+        let watcher = Watcher::new(Some(&self.output), Duration::ZERO)?;
         while watcher.build(build).1.wait(|| ()) {}
         Ok(())
     }

@@ -85,7 +85,8 @@ fn print_summary(out: &mut impl Write, inspection: &Inspection) -> io::Result<()
 }
 
 fn print_snapshot(out: &mut impl Write, manifest: &Manifest) -> io::Result<()> {
-    if let Some((world, wit)) = manifest.world.as_ref().zip(manifest.wit.as_ref()) {
+    if let Some(world) = &manifest.world {
+        let wit = manifest.wit.as_deref().unwrap_or_default();
         let lines = wit.lines().filter(|line| !line.is_empty()).map(|line| format!("\n  {line}"));
         writeln!(out, "\nWorld           {world}{}", String::from_iter(lines))?;
     }

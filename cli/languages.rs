@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use clap::builder::PossibleValuesParser;
-use ruvy_core::Interpreter;
+use ruvy_core::{BuildOptions, Interpreter};
 
 pub const ALL: [&dyn Interpreter; 2] = [&ruvy_ruby::Ruby, &ruvy_javascript::JavaScript];
 
@@ -23,7 +23,10 @@ pub fn find(name: Option<&str>, script: &Path) -> Result<&'static dyn Interprete
     let fits = |interpreter: &&dyn Interpreter| match (name, interpreter.language()) {
         (Some(name), language) => name == language.name,
         (None, language) => {
-            language.extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
+            let mut options = BuildOptions::new(script);
+            interpreter.complete(&mut options);
+            options.http
+                || language.extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
         }
     };
     ALL.into_iter().find(fits).map_or_else(

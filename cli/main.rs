@@ -6,6 +6,8 @@ mod inspect;
 mod languages;
 mod options;
 mod run;
+mod script;
+mod serve;
 mod terminal;
 mod types;
 mod watch;
@@ -32,6 +34,7 @@ Examples:
 enum Command {
     Build(build::Arguments),
     Run(run::Arguments),
+    Serve(serve::Arguments),
     Engine(engine::Arguments),
     Inspect(inspect::Arguments),
     Types(types::Arguments),
@@ -74,6 +77,7 @@ impl Command {
         match self {
             Self::Build(arguments) => arguments.run()?,
             Self::Run(arguments) => return arguments.run(),
+            Self::Serve(arguments) => arguments.run()?,
             Self::Engine(arguments) => arguments.run()?,
             Self::Inspect(arguments) => arguments.run()?,
             Self::Types(arguments) => arguments.run()?,

@@ -60,7 +60,7 @@ pub struct Program {
     /// Use this shared engine, which `ruvy engine` has made
     #[arg(long, value_name = "FILE")]
     pub engine: Option<PathBuf>,
-    /// Rehearse the program with this file as stdin, and keep what it loads; repeatable
+    /// Rehearse the program on this stdin, or these calls or requests, and keep what it loads; repeatable
     #[arg(long, value_name = "FILE", conflicts_with = "no_snapshot")]
     warmup: Vec<PathBuf>,
     /// Leave all of the script to run time, its requires and imports included
@@ -78,6 +78,12 @@ pub struct Program {
     /// Which world, if the WIT has several
     #[arg(long, value_name = "NAME", requires = "wit")]
     world: Option<String>,
+    /// Write a wasi:http component, from a Rack app or a fetch handler; a config.ru implies it
+    #[arg(long, conflicts_with_all = ["export", "engine", "wit"])]
+    http: bool,
+    /// Let that component import the host's environment and directories
+    #[arg(long)]
+    wasi_cli: bool,
     /// Boot at run time: a baseline to compare with
     #[arg(long, conflicts_with_all = ["unicode_only", "engine"])]
     no_snapshot: bool,
@@ -132,6 +138,7 @@ impl Program {
         options.exports.clone_from(&self.export);
         options.wit.clone_from(&self.wit);
         options.world.clone_from(&self.world);
+        (options.http, options.wasi_cli) = (self.http, self.wasi_cli);
         options.component = self.component;
         options.snapshot = !self.no_snapshot;
     }
@@ -147,6 +154,32 @@ impl Setting {
         options.env.clone_from(&self.env);
         options.timeout = self.timeout.unwrap_or(options.timeout);
         options.max_memory = self.max_memory.unwrap_or(options.max_memory);
+    }
+}
+
+/// What a command that runs a program grants it.
+#[derive(Args)]
+pub struct Grants {
+    /// Grant a directory; repeatable
+    #[arg(long, value_name = "HOST[::GUEST]", value_hint = ValueHint::DirPath)]
+    dir: Vec<String>,
+    /// Set a variable, or pass on this process's; repeatable
+    #[arg(long, value_name = "NAME[=VALUE]")]
+    env: Vec<String>,
+}
+
+impl Grants {
+    pub fn directories(&self) -> Vec<(PathBuf, String)> {
+        let pairs = self.dir.iter().map(|text| text.split_once("::").unwrap_or((text, text)));
+        pairs.map(|(host, guest)| (host.into(), guest.into())).collect()
+    }
+
+    pub fn variables(&self) -> Vec<(String, String)> {
+        let variable = |text: &String| match text.split_once('=') {
+            Some((name, value)) => Some((name.into(), value.into())),
+            None => Some((text.clone(), std::env::var(text).ok()?)),
+        };
+        self.env.iter().filter_map(variable).collect()
     }
 }
 

@@ -1,21 +1,19 @@
 //! `ruvy run`
 
+use std::env;
 use std::io::Write;
-use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitCode};
 use std::time::Duration;
-use std::{env, fs};
 
 use anyhow::{Context, Result};
-use clap::{Args, ValueHint};
-use ruvy_core::{
-    BuildOptions, Compiler, Ending, Event, Interpreter, RunOptions, RunReport, parse_size,
-};
+use clap::Args;
+use ruvy_core::{Ending, Event, RunOptions, RunReport, parse_size};
 
-use crate::options::{Libraries, Program};
+use crate::options::Grants;
+use crate::parse_seconds;
+use crate::script::{Script, read};
 use crate::terminal::{self, Progress};
 use crate::watch::Watcher;
-use crate::{languages, parse_seconds, wrong_call};
 
 const EXAMPLES: &str = "\
 Exit status: the program's own, from 0 to 125. Ruvy's are 152 (out of fuel), 142 (out of time),
@@ -41,19 +39,14 @@ const FUEL_WORTH_A_WARMUP: u64 = 1_000_000;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The module, component or script
-    file: PathBuf,
     /// The program's arguments
+    #[arg(index = 2)]
     args: Vec<String>,
     /// Call this export instead of the main program; a component's takes arguments, in WAVE
     #[arg(long, value_name = "NAME[(ARGUMENTS)]")]
     invoke: Option<String>,
-    /// Grant a directory; repeatable
-    #[arg(long, value_name = "HOST[::GUEST]", value_hint = ValueHint::DirPath)]
-    dir: Vec<String>,
-    /// Set a variable, or pass on this process's; repeatable
-    #[arg(long, value_name = "NAME[=VALUE]")]
-    env: Vec<String>,
+    #[command(flatten)]
+    grants: Grants,
     /// Stop after this much fuel, which is about one for each instruction
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
@@ -66,26 +59,15 @@ pub struct Arguments {
     /// Print the time, fuel and memory used, and what made the start slow
     #[arg(long)]
     stats: bool,
-    /// Winch compiles sooner, and Cranelift's code runs faster [default: winch for a script, or else cranelift]
-    #[arg(long, value_parser = ["cranelift", "winch"])]
-    compiler: Option<String>,
-    /// Run again whenever the file, or any that went into the script's build, changes
-    #[arg(long)]
-    watch: bool,
-    /// Print only warnings and errors
-    #[arg(short, long)]
-    quiet: bool,
-    #[command(flatten, next_help_heading = "For a script")]
-    libraries: Libraries,
     #[command(flatten)]
-    program: Program,
+    script: Script,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         if let Some(built) = env::var_os(BUILT) {
             self.start(&read(built.as_ref())?)
-        } else if self.watch {
+        } else if self.script.watch {
             self.repeat().map(|()| ExitCode::SUCCESS)
         } else {
             self.start(&self.module(&|_| ())?)
@@ -94,7 +76,7 @@ impl Arguments {
 
     /// Each run is a process of its own, which a change can stop wherever it is.
     fn repeat(&self) -> Result<()> {
-        let watcher = Watcher::new(None)?;
+        let watcher = Watcher::new(None, Duration::ZERO)?;
         loop {
             let (built, sources) = watcher.build(|note| {
                 let mut file = tempfile::NamedTempFile::new()?;
@@ -114,55 +96,30 @@ impl Arguments {
         }
     }
 
-    fn interpreter(&self) -> Option<&'static dyn Interpreter> {
-        languages::find(self.libraries.lang.as_deref(), &self.file).ok()
-    }
-
-    /// Reads the file, or builds it. `note` sees each event.
     fn module(&self, note: &dyn Fn(Event)) -> Result<Vec<u8>> {
-        let Some(interpreter) = self.interpreter() else {
-            if self.libraries != Libraries::default() || self.program.is_for_a_script() {
-                wrong_call(format!(
-                    "{} is not a script, so it takes no flag of `ruvy build`",
-                    self.file.display()
-                ));
+        self.script.module(note, |options| {
+            let export = self.invoke.as_ref().map(|name| name.trim_end_matches("()").to_owned());
+            let export =
+                export.filter(|name| options.wit.is_none() && !options.exports.contains(name));
+            options.exports.extend(export);
+            // A shared engine has defaults of its own, which a run may override but a build may not.
+            if options.engine.is_none() {
+                options.env = self.grants.variables();
             }
-            [&self.file]
-                .into_iter()
-                .chain(&self.program.engine)
-                .for_each(|path| note(Event::Source(path)));
-            return read(&self.file);
-        };
-        let (mut options, progress) = (BuildOptions::new(&self.file), Progress::new(self.quiet));
-        self.libraries.apply(&mut options);
-        self.program.apply(&mut options);
-        let export = self.invoke.as_ref().map(|name| name.trim_end_matches("()").to_owned());
-        let export = export.filter(|name| options.wit.is_none() && !options.exports.contains(name));
-        options.exports.extend(export);
-        // A shared engine has defaults of its own, which a run may override but a build may not.
-        if options.engine.is_none() {
-            options.env = self.options().env;
-        }
-        interpreter.check(&options).unwrap_or_else(|error| wrong_call(error));
-        ruvy_core::build(interpreter, &options, &|event| {
-            note(event);
-            progress.show(event);
         })
     }
 
     fn start(&self, wasm: &[u8]) -> Result<ExitCode> {
-        let (progress, mut options) = (Progress::new(self.quiet), self.options());
-        options.engine = self.program.engine.as_deref().map(read).transpose()?;
-        options.compiler = match self.compiler.as_deref() {
-            Some("winch") => Compiler::Winch,
-            // A script is being tried out, and its first run should not wait.
-            None if self.interpreter().is_some() => Compiler::Winch,
-            _ => Compiler::Cranelift,
-        };
+        let (progress, options) = (Progress::new(self.script.quiet), self.options()?);
         let report =
             ruvy_core::run(wasm, &options, &|event| progress.show(event)).with_context(|| {
-                let on = self.program.engine.as_ref().map(|path| format!(" on {}", path.display()));
-                format!("cannot run {}{}", self.file.display(), on.unwrap_or_default())
+                let on = self
+                    .script
+                    .program
+                    .engine
+                    .as_ref()
+                    .map(|path| format!(" on {}", path.display()));
+                format!("cannot run {}{}", self.script.file.display(), on.unwrap_or_default())
             })?;
         if let Some(result) = &report.result {
             writeln!(std::io::stdout(), "{result}")?;
@@ -181,35 +138,24 @@ impl Arguments {
         };
         terminal::say_unless_blocked(format!(
             "error: {} {}{flag}",
-            self.file.display(),
+            self.script.file.display(),
             report.ending
         ));
         Ok(status.into())
     }
 
-    fn options(&self) -> RunOptions {
-        let directory = |text: &String| {
-            let (host, guest) = text.split_once("::").unwrap_or((text, text));
-            (host.into(), guest.into())
-        };
-        let variable = |text: &String| match text.split_once('=') {
-            Some((name, value)) => Some((name.into(), value.into())),
-            None => Some((text.clone(), env::var(text).ok()?)),
-        };
+    fn options(&self) -> Result<RunOptions> {
         let mut options = RunOptions::default();
         options.args.clone_from(&self.args);
         options.invoke.clone_from(&self.invoke);
-        options.dirs = self.dir.iter().map(directory).collect();
-        options.env = self.env.iter().filter_map(variable).collect();
+        options.engine = self.script.program.engine.as_deref().map(read).transpose()?;
+        (options.dirs, options.env) = (self.grants.directories(), self.grants.variables());
         options.fuel = self.fuel.or(self.stats.then_some(u64::MAX));
         options.timeout = self.timeout;
         options.max_memory = self.max_memory;
-        options
+        options.compiler = self.script.compiler();
+        Ok(options)
     }
-}
-
-fn read(path: &Path) -> Result<Vec<u8>> {
-    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
 fn stats(report: &RunReport) -> String {

@@ -70,3 +70,12 @@ pub fn die_quietly_on_a_closed_pipe() {
         libc::signal(libc::SIGPIPE, libc::SIG_DFL);
     }
 }
+
+/// A server must outlive its clients.
+pub fn survive_a_closed_socket() {
+    #[cfg(unix)]
+    // SAFETY: this only restores what Rust sets, and no other thread has started.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+    }
+}

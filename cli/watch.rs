@@ -27,6 +27,7 @@ pub struct Watcher {
     is_stopped: Arc<AtomicBool>,
     /// Writing this is no change.
     output: Option<OsString>,
+    has_grace: bool,
 }
 
 /// What one build has read, as it was then.
@@ -45,10 +46,16 @@ enum Stamp {
 }
 
 impl Watcher {
-    /// From now on, Ctrl-C ends the watch, with status 0.
-    pub fn new(output: Option<&Path>) -> Result<Self> {
+    /// From now on, Ctrl-C ends the watch with status 0, once any work under way has had `grace` to
+    /// end. A second one ends it at once.
+    pub fn new(output: Option<&Path>, grace: Duration) -> Result<Self> {
         let is_stopped = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_shutdown(
+                signal,
+                128 + signal,
+                is_stopped.clone(),
+            )?;
             signal_hook::flag::register(signal, is_stopped.clone())?;
         }
         let seen = is_stopped.clone();
@@ -56,10 +63,14 @@ impl Watcher {
             while !seen.load(Ordering::Relaxed) {
                 thread::sleep(INTERVAL);
             }
-            thread::sleep(PATIENCE);
+            thread::sleep(PATIENCE.saturating_add(grace));
             process::exit(0);
         });
-        Ok(Self { is_stopped, output: output.and_then(Path::file_name).map(Into::into) })
+        Ok(Self {
+            is_stopped,
+            has_grace: !grace.is_zero(),
+            output: output.and_then(Path::file_name).map(Into::into),
+        })
     }
 
     /// Does a build, which must pass on its events, and prints its error if it fails.
@@ -70,7 +81,7 @@ impl Watcher {
         let (started, paths) = (SystemTime::now(), RefCell::new(BTreeSet::new()));
         let built = build(&|event| match event {
             // No file is half written between events.
-            _ if self.is_stopped() => process::exit(0),
+            _ if self.is_stopped() && !self.has_grace => process::exit(0),
             Event::Source(path) => _ = paths.borrow_mut().insert(path.to_owned()),
             _ => {}
         });
@@ -80,6 +91,7 @@ impl Watcher {
             // The fix may be a file that is not there yet.
             let above = paths
                 .iter()
+                .filter(|path| !path.is_dir())
                 .filter_map(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
             let above = BTreeSet::from_iter(above);
             let beside =

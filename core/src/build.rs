@@ -77,12 +77,14 @@ fn pipeline(
     options: &BuildOptions,
     report: Report,
 ) -> Result<Vec<u8>> {
+    let options = &mut options.clone();
+    interpreter.complete(options);
     interpreter.check(options)?;
     exports::check(options)?;
     options.check()?;
     let project = Project::read(options, interpreter.language(), &[])?;
-    let world =
-        options.wit.as_ref().map(|wit| World::read(wit, options.world.as_deref())).transpose()?;
+    let world = options.wit.as_ref().map(|wit| World::read(wit, options.world.as_deref()));
+    let world = world.or_else(|| options.http.then(World::http)).transpose()?;
 
     report(Event::Step("Preparing the engine"));
     let open = |path| SharedEngine::open(path, interpreter.language(), report);
@@ -155,7 +157,7 @@ fn pipeline(
     manifest.engine_hash = hash.as_ref().map(identity::hex);
     let wasm = with_record(wasm, &manifest)?;
     match world {
-        Some(world) => component::of_world(wasm, world),
+        Some(world) => component::of_world(wasm, world, options.http && !options.wasi_cli),
         None if options.component => component::command(wasm, &ways),
         None => Ok(wasm),
     }
@@ -200,7 +202,7 @@ fn manifest(
         is_engine: options.is_engine,
         engine_hash: None,
         world: world.map(|world| world.model.scopes[0].id.clone()),
-        wit: world.map(World::text).transpose()?,
+        wit: world.filter(|_| !options.http).map(World::text).transpose()?,
         load_counter: Some(snapshot.sandbox.call("ruvy_load_counter", &[])?),
     })
 }

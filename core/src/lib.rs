@@ -14,6 +14,7 @@ mod interface;
 mod load;
 mod package;
 mod run;
+mod serve;
 
 mod build;
 
@@ -27,6 +28,8 @@ pub use build::{build, build_file, declarations};
 pub use load::interpreter::Interpreter;
 pub use run::inspect::{Inspection, SizePart, inspect};
 pub use run::runner::{Ending, RunOptions, RunReport, run};
+pub use serve::options::ServeOptions;
+pub use serve::server::Server;
 
 /// What an interpreter crate is made from. It changes with the interpreters, so it is outside the
 /// compatibility promise.

@@ -149,8 +149,11 @@ export function awaitInput(callback) {
   reader = callback;
 }
 
+/** What waits on a component's host. `wait` returns whether any of that was ready before a time. */
+export const outside = { count: 0, wait: /** @type {(due: number | undefined) => boolean} */ (() => false) };
+
 export function hasWork() {
-  return referenced + ticks.length + tasks.length > 0 || reader !== undefined;
+  return referenced + ticks.length + tasks.length + outside.count > 0 || reader !== undefined;
 }
 
 /** Returns whether there were any. */
@@ -212,6 +215,10 @@ function takeTurn(wasTimer) {
   const due = active.size > 0 ? queue[0].due : undefined;
   const isSoon = due !== undefined && !wasTimer && due <= now() + 1;
   if (!isSoon && runTask()) return false;
+  if (!isSoon && outside.count > 0 && outside.wait(due)) {
+    turnStart = undefined;
+    return false;
+  }
   if (!isSoon && reader && (due === undefined || poll(due, true))) {
     const callback = reader;
     reader = turnStart = undefined;

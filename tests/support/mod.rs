@@ -3,6 +3,7 @@
 
 pub mod background;
 pub mod host;
+pub mod http;
 pub mod typed;
 
 use std::ffi::OsStr;

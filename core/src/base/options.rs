@@ -46,6 +46,10 @@ pub struct BuildOptions {
     pub wit: Option<PathBuf>,
     /// Which world, if there are several.
     pub world: Option<String>,
+    /// Writes a `wasi:http/proxy` component. A `config.ru` implies it.
+    pub http: bool,
+    /// Lets that component import the host's environment and directories too.
+    pub wasi_cli: bool,
     /// Writes a WASI 0.2 component.
     pub component: bool,
     /// Whether to snapshot. Without it the module boots at run time.
@@ -105,9 +109,18 @@ impl BuildOptions {
             "--export cannot be used with --wit, whose world names the exports"
         );
         ensure!(self.wit.is_some() || self.world.is_none(), "--world needs --wit");
+        ensure!(
+            !self.http || self.wit.is_none() && self.exports.is_empty(),
+            "an HTTP app cannot have --wit or --export"
+        );
+        ensure!(
+            self.http || !self.wasi_cli,
+            "--wasi-cli is for an HTTP app; any other program has the host's environment"
+        );
         let of_the_engine = [
             ("--component", self.component),
             ("--wit", self.wit.is_some()),
+            ("--http", self.http),
             ("--no-snapshot", !self.snapshot),
             ("--no-prune", !self.prune && !self.is_engine),
             ("--unicode-only", self.unicode_only && !self.is_engine),
@@ -150,6 +163,8 @@ impl BuildOptions {
             exports: Vec::new(),
             wit: None,
             world: None,
+            http: false,
+            wasi_cli: false,
             component: false,
             snapshot: true,
             prune: true,

@@ -9,5 +9,6 @@ pub mod bridge;
 pub mod calls;
 pub mod model;
 mod reading;
+pub mod requests;
 pub mod tape;
 pub mod world;

@@ -10,6 +10,8 @@ use super::model::{Function, Model, Role};
 use super::reading::{self, Linkages};
 use crate::files::source::{self, read_source, shown};
 
+pub const HTTP: &str = "wasi:http/proxy@0.2.0";
+
 /// A world that a program is to implement.
 pub struct World {
     /// Its types and functions.
@@ -38,6 +40,17 @@ impl World {
         let mut resolve = Resolve::default();
         let package = resolve.push_source("ruvy.wit", text)?;
         Self::choose(resolve, package, None)
+    }
+
+    /// `wasi:http/proxy`. The model has one more export than the component, for a warm-up to call.
+    pub(crate) fn http() -> Result<Self> {
+        let mut resolve = Resolve::default();
+        let package = resolve.push_source("http.wit", include_str!("http.wit"))?;
+        let mut world = Self::choose(resolve, package, Some("guest"))?;
+        world.linkages.exports.pop();
+        world.id = world.resolve.select_world(&[package], Some("proxy"))?;
+        world.model.scopes[0].id = HTTP.into();
+        Ok(world)
     }
 
     fn choose(resolve: Resolve, package: PackageId, name: Option<&str>) -> Result<Self> {

@@ -20,6 +20,10 @@ pub trait Interpreter: Sync {
     /// Refuses, by the name of its flag, an option that means nothing in this language.
     fn check(&self, options: &BuildOptions) -> Result<()>;
 
+    /// Adds what the entry's name, or another option, implies in this language.
+    #[doc(hidden)]
+    fn complete(&self, _: &mut BuildOptions) {}
+
     /// Changes whenever `adapt`, `survey` or `prune` might, because their results are cached.
     #[doc(hidden)]
     fn fingerprint(&self) -> &'static str;

@@ -7,8 +7,8 @@ use anyhow::{Context as _, Result};
 use super::context::Context;
 use crate::files::source::{self, read_source};
 use crate::instance::sandbox::Sandbox;
-use crate::interface::calls;
 use crate::interface::tape::{Cell, number_of};
+use crate::interface::{calls, requests};
 
 /// One run of the program, or one call of an export, on one sample.
 pub struct Call<'a> {
@@ -19,13 +19,19 @@ pub struct Call<'a> {
     cells: Option<Vec<Cell>>,
 }
 
-/// A sample is stdin or, for a world, a list of calls.
+/// A sample is stdin or, for a world, a list of calls or of requests.
 pub fn read<'a>(context: &Context<'a>) -> Result<Vec<Call<'a>>> {
     let mut all = Vec::new();
     for sample in &context.options.warmups {
         if let Some(world) = context.world {
-            let text = String::from_utf8_lossy(&read_source(sample)?).into_owned();
-            let calls = calls::parse(world, text.trim_start_matches('\u{feff}'));
+            let bytes = read_source(sample)?;
+            let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+            let last = world.model.exports.len().saturating_sub(1) as u32;
+            let calls = match context.options.http {
+                true => requests::parse(bytes)
+                    .map(|all| all.into_iter().map(|cells| (last, cells)).collect()),
+                false => calls::parse(world, &String::from_utf8_lossy(bytes)),
+            };
             let calls = calls.with_context(|| format!("cannot warm up on {}", sample.display()))?;
             all.extend(calls.into_iter().map(|(position, cells)| Call {
                 sample,

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use wasi_preview1_component_adapter_provider::{
     WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER,
-    WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
+    WASI_SNAPSHOT_PREVIEW1_PROXY_ADAPTER, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
 };
 use wit_component::ComponentEncoder;
 
@@ -23,10 +23,17 @@ pub fn command(mut module: Vec<u8>, ways: &[Way]) -> Result<Vec<u8>> {
     wrap(&module, WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER)
 }
 
-/// One whose module has a bridge for this world.
-pub fn of_world(mut module: Vec<u8>, world: &World) -> Result<Vec<u8>> {
+/// One whose module has a bridge for this world. A proxy imports no environment and no files.
+pub fn of_world(mut module: Vec<u8>, world: &World, is_proxy: bool) -> Result<Vec<u8>> {
     world.describe_in(&mut module)?;
-    wrap(&module, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)
+    wrap(
+        &module,
+        if is_proxy {
+            WASI_SNAPSHOT_PREVIEW1_PROXY_ADAPTER
+        } else {
+            WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER
+        },
+    )
 }
 
 fn wrap(module: &[u8], adapter: &[u8]) -> Result<Vec<u8>> {

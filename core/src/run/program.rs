@@ -84,6 +84,11 @@ impl Program {
                 .component_type()
                 .exports(engine)
                 .any(|(name, _)| name.starts_with("wasi:cli/run"));
+            let serves = component
+                .component_type()
+                .exports(engine)
+                .any(|(name, _)| name.starts_with("wasi:http/"));
+            ensure!(is_command || !serves, "it answers HTTP requests; use `ruvy serve`");
             ensure!(
                 is_command,
                 "it is not a wasi:cli/command component; call a function with --invoke 'NAME(ARGUMENTS)'"

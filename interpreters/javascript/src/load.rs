@@ -100,7 +100,9 @@ pub fn load(context: &Context) -> Result<Loaded> {
         tidy,
     };
     let mut snapshot = Snapshot::take(context, &guide, sandbox)?;
-    if let Some(world) = context.world {
+    if options.http {
+        world::check_handler(&graph, &mut snapshot)?;
+    } else if let Some(world) = context.world {
         world::check(world, &graph, &mut snapshot)?;
     }
 

@@ -9,13 +9,7 @@ use crate::declarations::definition;
 use crate::graph::model::Graph;
 
 pub fn check(world: &World, graph: &Graph, snapshot: &mut Snapshot) -> Result<()> {
-    snapshot.sandbox.take_messages();
-    ensure!(
-        snapshot.sandbox.call("ruvy_audit", &[])? != 0,
-        "cannot look for the program's exports"
-    );
-    let absent: Vec<(usize, String)> =
-        serde_json::from_slice(&snapshot.sandbox.take_messages().pop().unwrap_or_default())?;
+    let absent = audit(snapshot)?;
     let (model, exports) = (&world.model, graph.exports(&graph.project.entry.guest));
     let is_module = graph.nodes[&graph.project.entry.guest].syntax.is_module;
     let may_define = |function: &Function| {
@@ -38,4 +32,24 @@ pub fn check(world: &World, graph: &Graph, snapshot: &mut Snapshot) -> Result<()
     world.check_exports(&absent, snapshot.has_ended, may_define, |function| {
         definition(model, function)
     })
+}
+
+/// The same for an HTTP app, whose one export is its handler.
+pub fn check_handler(graph: &Graph, snapshot: &mut Snapshot) -> Result<()> {
+    let entry = &graph.project.entry.guest;
+    let is_sure = snapshot.has_ended
+        || graph.nodes[entry].syntax.is_module
+            && graph.exports(entry).is_some_and(|names| !names.contains("default"));
+    let problem =
+        format!("{entry} has no handler; it needs `export default {{ fetch(request) {{ ... }} }}`");
+    ensure!(!is_sure || audit(snapshot)?.is_empty(), graph.project.localize(&problem));
+    Ok(())
+}
+
+fn audit(snapshot: &mut Snapshot) -> Result<Vec<(usize, String)>> {
+    ensure!(
+        snapshot.sandbox.call("ruvy_audit", &[])? != 0,
+        "cannot look for the program's exports"
+    );
+    Ok(serde_json::from_slice(&snapshot.sandbox.take_messages().pop().unwrap_or_default())?)
 }

@@ -26,6 +26,7 @@ mod keep;
 mod load;
 mod plan;
 mod prune;
+mod rack;
 mod reach;
 mod scan;
 mod shared;
@@ -59,6 +60,10 @@ impl Interpreter for Ruby {
             anyhow::ensure!(!given, "{flag} is for JavaScript, and means nothing for Ruby");
         }
         Ok(())
+    }
+
+    fn complete(&self, options: &mut BuildOptions) {
+        rack::complete(options);
     }
 
     fn fingerprint(&self) -> &'static str {

@@ -13,7 +13,7 @@ use crate::harmless::HARMLESS;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 use crate::reach::{self, Reach};
 use crate::shared::Facts;
-use crate::{adapt, exports, keep, world};
+use crate::{adapt, exports, keep, rack, world};
 
 pub fn load(context: &Context) -> Result<Loaded> {
     let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
@@ -60,7 +60,9 @@ pub fn load(context: &Context) -> Result<Loaded> {
         Snapshot::take(context, &guide, sandbox).map_err(|error| blame_extension(&reach, error))?;
     reach.unmet_leading.iter().for_each(|warning| context.report(Event::Warning(warning)));
     exports::check(context.options, &reach, &mut snapshot.sandbox)?;
-    if let Some(world) = context.world {
+    if context.options.http {
+        rack::check(&reach, &mut snapshot)?;
+    } else if let Some(world) = context.world {
         world::check(world, &reach, &mut snapshot)?;
     }
     let facts = match context.options.is_engine {
@@ -166,6 +168,9 @@ fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     if let Some(world) = context.world {
         files.add(&format!("{BOOT_DIRECTORY}/world"), &world.description()?, Owner::Ruvy)?;
         plan.push("require", "ruvy/wit", "");
+    }
+    if context.options.http {
+        rack::prepare(reach, &mut files, &mut plan)?;
     }
     context.options.requires.iter().for_each(|name| plan.push("require", name, ""));
     reach.project.preloads.iter().for_each(|preload| plan.push("preload", &preload.guest, ""));

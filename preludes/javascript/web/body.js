@@ -1,14 +1,25 @@
 // The body of a Request or a Response. It becomes a stream only when the program asks for one.
 
 import { encode } from "../native.js";
-import { provided } from "../registry.js";
+import { need, provided } from "../registry.js";
 import { bytesOf } from "../stdio.js";
 import { Blob, contentsOf, isBinary, joinBytes, streamOf, textOf } from "./blob.js";
 import { FormData, decodeMultipart, encodeMultipart } from "./form_data.js";
 import { URLSearchParams } from "./url.js";
 
-/** @param {any} value @returns {{ bytes?: Uint8Array, stream?: any, type?: string }} */
+/** @typedef {{ read(): Promise<Uint8Array | undefined>, close(): void }} Source A body that the host sends. */
+
+/** Holds a Source that is to be a body. */
+export class Incoming {
+  /** @param {Source} source */
+  constructor(source) {
+    this.source = source;
+  }
+}
+
+/** @param {any} value @returns {{ bytes?: Uint8Array, stream?: any, source?: Source, type?: string }} */
 function extract(value) {
+  if (value instanceof Incoming) return value;
   if (typeof value === "string") return { bytes: encode(value), type: "text/plain;charset=UTF-8" };
   if (isBinary(value)) return { bytes: new Uint8Array(bytesOf(value)) };
   if (value instanceof Blob) return { bytes: contentsOf(value), type: value.type };
@@ -20,14 +31,44 @@ function extract(value) {
   return { stream: !Stream || value instanceof Stream ? value : Stream.from(value) };
 }
 
+/** @param {Source} source */
+function streamFrom(source) {
+  const pull = async (/** @type {any} */ controller) => {
+    const bytes = await source.read();
+    if (bytes) return controller.enqueue(bytes);
+    controller.close();
+    controller.byobRequest?.respond(0);
+  };
+  return new (need("ReadableStream"))({ type: "bytes", pull, cancel: () => source.close() });
+}
+
+/** @param {any} stream @returns {Source} */
+function sourceFrom(stream) {
+  // Only a reader can cancel a stream while a read waits.
+  const reader = stream.getReader?.();
+  const parts = reader ? undefined : stream[Symbol.asyncIterator]();
+  return {
+    async read() {
+      const { done, value } = await (reader ? reader.read() : parts.next());
+      if (!done && !(value instanceof Uint8Array) && typeof value !== "string") throw new TypeError("Received non-Uint8Array chunk");
+      return typeof value === "string" ? encode(value) : value;
+    },
+    close: () => void (reader ? reader.cancel() : parts.return?.())?.catch(() => {}),
+  };
+}
+
 /** @type {(to: Body, from: Body, keeps: boolean) => void} Moves a body, or copies it. */
 export let passBody;
+/** @type {(body: Body) => Uint8Array | Source | undefined} Uses a body up, in order to send it. */
+export let takeBody;
 
 export class Body {
   /** @type {Uint8Array | undefined} */
   #bytes;
   /** @type {any} */
   #stream;
+  /** @type {Source | undefined} */
+  #source;
   #isUsed = false;
   #headers;
 
@@ -35,8 +76,10 @@ export class Body {
   constructor(value, headers) {
     this.#headers = headers;
     if (value === null || value === undefined) return;
-    const { bytes, stream, type } = extract(value);
-    [this.#bytes, this.#stream] = [bytes, stream];
+    const { bytes, stream, source, type } = extract(value);
+    this.#bytes = bytes;
+    this.#stream = stream;
+    this.#source = source;
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   }
 
@@ -45,8 +88,8 @@ export class Body {
   get bodyUsed() { return this.#isUsed || !!this.#stream?._disturbed; }
 
   get body() {
-    if (!this.#stream && this.#bytes) {
-      this.#stream = streamOf(this.#bytes);
+    if (!this.#stream && (this.#bytes || this.#source)) {
+      this.#stream = this.#bytes ? streamOf(this.#bytes) : streamFrom(/** @type {Source} */ (this.#source));
       if (this.#isUsed) this.#stream.getReader();
     }
     return this.#stream ?? null;
@@ -75,23 +118,24 @@ export class Body {
   }
 
   async #read() {
-    this.#checkUnused();
-    this.#isUsed = !!(this.#stream ?? this.#bytes);
-    if (!this.#stream) return this.#bytes ?? new Uint8Array(0);
+    const body = takeBody(this) ?? new Uint8Array(0);
+    if (body instanceof Uint8Array) return body;
     const parts = [];
-    for await (const part of this.#stream) {
-      if (!(part instanceof Uint8Array) && typeof part !== "string") throw new TypeError("Received non-Uint8Array chunk");
-      parts.push(typeof part === "string" ? encode(part) : part);
-    }
+    for (let part; (part = await body.read()); ) parts.push(part);
     return joinBytes(parts);
   }
 
   static {
     passBody = (to, from, keeps) => {
       from.#checkUnused();
-      [to.#bytes, to.#stream] = [from.#bytes, from.#stream];
+      [to.#bytes, to.#stream, to.#source] = [from.#bytes, keeps && from.#source ? from.body : from.#stream, from.#source];
       if (keeps && from.#stream) [from.#stream, to.#stream] = from.#stream.tee();
-      if (!keeps) from.#isUsed = !!(from.#stream ?? from.#bytes);
+      if (!keeps) from.#isUsed = !!(from.#stream ?? from.#bytes ?? from.#source);
+    };
+    takeBody = (body) => {
+      body.#checkUnused();
+      body.#isUsed = !!(body.#stream ?? body.#bytes ?? body.#source);
+      return body.#stream ? sourceFrom(body.#stream) : (body.#bytes ?? body.#source);
     };
   }
 }

@@ -21,12 +21,23 @@ function valueOf(value) {
   return text;
 }
 
+/** @type {(pairs: [string, string][]) => Headers} Makes them of what the host has checked. */
+export let trustedHeaders;
+/** @type {(headers: Headers) => Map<string, string[]>} */
+export let valuesOf;
+
 export class Headers {
   /** @type {Map<string, string[]>} */
   #values = new Map();
 
   /** @param {any} [given] */
-  constructor(given = {}) {
+  constructor(given = undefined) {
+    if (given === undefined) return;
+    if (Object(given) === given && #values in given) {
+      // No list of values is ever changed, so the two may share them.
+      this.#values = new Map(given.#values);
+      return;
+    }
     if (Object(given) !== given) throw new TypeError("Headers are made from an object or from pairs");
     for (const each of given[Symbol.iterator] ? given : Object.entries(given)) {
       const pair = typeof each === "string" ? [] : [...each];
@@ -60,6 +71,15 @@ export class Headers {
   #changing() {
     if (immutable.has(this)) throw new TypeError("immutable");
     return this.#values;
+  }
+
+  static {
+    valuesOf = (headers) => headers.#values;
+    trustedHeaders = (pairs) => {
+      const headers = new Headers();
+      for (const [name, value] of pairs) headers.#values.set(name, headers.#values.get(name)?.concat(value) ?? [value]);
+      return headers;
+    };
   }
 }
 

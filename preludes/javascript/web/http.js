@@ -12,7 +12,7 @@ const REQUEST_DEFAULTS = {
   mode: "cors", redirect: "follow", referrer: "about:client", referrerPolicy: "",
 };
 const BODILESS = [204, 205, 304];
-const REDIRECTS = [301, 302, 303, 307, 308];
+export const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** @param {unknown} address */
 function parse(address) {
@@ -28,7 +28,13 @@ function methodOf(given) {
   return /^(?:delete|get|head|options|post|put)$/i.test(method) ? method.toUpperCase() : method;
 }
 
-class Request extends Body {
+/** With this as its input, a Request takes its options as they are. */
+export const TRUSTED = Symbol();
+
+/** @type {(body: unknown, headers: Headers, status: number, url: string, redirected: boolean) => Response} */
+export let fetchedResponse;
+
+export class Request extends Body {
   /** @type {Record<string, any>} */
   #fields;
   /** @type {AbortSignal | undefined} */
@@ -38,10 +44,12 @@ class Request extends Body {
   constructor(input, options) {
     const base = input instanceof Request ? input : undefined;
     const hasBody = options?.body !== undefined && options.body !== null;
-    super(options?.body, new Headers(options?.headers ?? base?.headers));
+    super(options?.body, input === TRUSTED ? options.headers : new Headers(options?.headers ?? base?.headers));
+    this.#fields = options;
+    if (input === TRUSTED) return;
     const url = base ? undefined : parse(input);
     if (url?.username || url?.password) throw new TypeError(`Request cannot be constructed from a URL that includes credentials: ${input}`);
-    this.#fields = base ? { ...base.#fields } : { ...REQUEST_DEFAULTS, url: url.href, method: "GET" };
+    this.#fields = base ? { ...base.#fields } : { url: url.href, method: "GET" };
     for (const name of [...Object.keys(REQUEST_DEFAULTS), "signal"]) this.#fields[name] = options?.[name] ?? this.#fields[name];
     if (options?.method !== undefined) this.#fields.method = methodOf(options.method);
     if (hasBody && ["GET", "HEAD"].includes(this.#fields.method)) throw new TypeError("Request with GET/HEAD method cannot have body.");
@@ -56,7 +64,7 @@ class Request extends Body {
     for (const name of [...Object.keys(REQUEST_DEFAULTS), "method", "url"]) {
       /** @this {Request} */
       const get = function () {
-        return this.#fields[name];
+        return this.#fields[name] ?? Reflect.get(REQUEST_DEFAULTS, name);
       };
       Object.defineProperty(this.prototype, name, { get, configurable: true });
     }
@@ -65,10 +73,12 @@ class Request extends Body {
 
 const CLONING = {};
 
-class Response extends Body {
+export class Response extends Body {
   #status;
   #statusText;
   #type = "default";
+  #url = "";
+  #redirected = false;
 
   /** @param {unknown} [body] @param {any} [options] */
   constructor(body = null, options = undefined) {
@@ -76,7 +86,7 @@ class Response extends Body {
     this.#status = Math.trunc(Number(options?.status ?? 200));
     this.#statusText = `${options?.statusText ?? ""}`;
     if (!(this.#status >= 200 && this.#status <= 599)) throw new RangeError('init["status"] must be in the range of 200 to 599, inclusive.');
-    if (/[^\t -~\x80-\xff]/.test(this.#statusText)) throw new TypeError("Invalid statusText");
+    if (this.#statusText && /[^\t -~\x80-\xff]/.test(this.#statusText)) throw new TypeError("Invalid statusText");
     if (body !== null && BODILESS.includes(this.#status)) throw new TypeError(`Response constructor: Invalid response status code ${this.#status}`);
   }
 
@@ -84,12 +94,13 @@ class Response extends Body {
   get statusText() { return this.#statusText; }
   get ok() { return this.#status >= 200 && this.#status < 300; }
   get type() { return this.#type; }
-  get url() { return ""; }
-  get redirected() { return false; }
+  get url() { return this.#url; }
+  get redirected() { return this.#redirected; }
 
   clone() {
     const copy = new Response(null, { headers: this.headers });
     [copy.#status, copy.#statusText, copy.#type] = [this.#status, this.#statusText, this.#type];
+    [copy.#url, copy.#redirected] = [this.#url, this.#redirected];
     passBody(copy, this, true);
     return copy;
   }
@@ -116,6 +127,15 @@ class Response extends Body {
     [response.#status, response.#type] = [0, "error"];
     immutable.add(response.headers);
     return response;
+  }
+
+  static {
+    fetchedResponse = (body, headers, status, url, redirected) => {
+      const response = new Response(BODILESS.includes(status) ? null : body, { headers });
+      [response.#status, response.#type, response.#url, response.#redirected] = [status, "basic", url, redirected];
+      immutable.add(response.headers);
+      return response;
+    };
   }
 }
 

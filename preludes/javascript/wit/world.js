@@ -24,7 +24,10 @@ const model = JSON.parse(readText("/ruvy/boot/world.json"), (_, value) => (typeo
 /** @type {Record<string, any>[]} What each scope imports, by name. */
 export const scopes = model.scopes.map(() => ({}));
 
-/** What holds the exports, where that is not the entry. */
+/** @param {string} name What an interface imports. */
+export const scopeNamed = (name) => scopes[model.scopes.findIndex((scope) => scope.name === name)];
+
+/** What holds the exports, where that is not the entry. They then run the event loop themselves. */
 export const implementation = { exports: /** @type {Record<string, any> | undefined} */ (undefined) };
 
 /** @type {any[]} */
@@ -41,7 +44,7 @@ function typeOf(written) {
     case "unsigned": return integer(of, false);
     case "float": return float(of);
     case "packed": {
-      const name = `${of.of === 64 && of.kind !== "float" ? "Big" : ""}${{ signed: "Int", unsigned: "Uint" }[`${of.kind}`] ?? "Float"}${of.of}Array`;
+      const name = `${of.of === 64 && of.kind !== "float" ? "Big" : ""}${Reflect.get({ signed: "Int", unsigned: "Uint" }, of.kind) ?? "Float"}${of.of}Array`;
       return packed(typeOf(of), Reflect.get(globalThis, name));
     }
     case "list": return list(typeOf(of));

@@ -37,7 +37,9 @@ module Ruvy
       finish(nil)
       frames = (error.backtrace_locations || []).select { |frame| frame.path&.match?(%r{\A/(?!ruvy/boot/)}) }
       line = frames.last.lineno if frames.last&.path == @entry
-      say(line, error.is_a?(LoadError) && frames.all? { |frame| frame.path == @entry }, explanation(error, frames.first))
+      say(line, error.is_a?(LoadError) && frames.all? do |frame|
+                  frame.path == @entry
+                end, explanation(error, frames.first))
     end
 
     private

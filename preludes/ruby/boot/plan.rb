@@ -33,6 +33,9 @@ module Ruvy
     def on_require(name, _) = require(name)
 
     #: (String, String) -> void
+    def on_autoload(constant, name) = Object.autoload(constant, name)
+
+    #: (String, String) -> void
     def on_preload(path, _) = path.end_with?(".rb") ? require(path) : load(path)
 
     #: (String, String) -> void

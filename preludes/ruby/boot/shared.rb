@@ -15,13 +15,15 @@ module Ruvy
       follow_shebang(path)
       Ruvy.compile_entry(path)
       offset, encoding = data.split
-      Object.const_set(:DATA, File.open(path, external_encoding: encoding).tap { |file| file.seek(offset.to_i) }) if offset
+      Object.const_set(:DATA, File.open(path, external_encoding: encoding)).seek(offset.to_i) if offset
     end
 
     #: (String) -> void
     def follow_shebang(path)
       File.binread(path)[/\A#!.*ruby\S*( -.*)/, 1]&.split&.each do |switch|
-        $VERBOSE = SWITCHES.fetch(switch) { raise ScriptError, "#{path}:1: a shared engine cannot take #{switch} from a #! line" }
+        $VERBOSE = SWITCHES.fetch(switch) do
+          raise ScriptError, "#{path}:1: a shared engine cannot take #{switch} from a #! line"
+        end
         Warning[:deprecated] = true if $VERBOSE
       end
     end

@@ -38,7 +38,8 @@ impl Api {
 
 pub const COMMONJS: Api = api("CommonJS", "commonjs.js");
 
-/// No program names this one, and `--stdlib all` does not bring it.
+/// No program names these two, and `--stdlib all` does not bring them.
+pub const HTTP: Api = api("HTTP", "http/handler.js");
 pub const WORLD: Api = api("WIT", "wit/world.js");
 
 /// Globals that are kept whenever code may look one up by a computed name.

@@ -7,7 +7,7 @@ use ruvy_core::kit::{FileSet, Owner, SharedEngine};
 use ruvy_core::{BuildOptions, Stdlib};
 use serde::{Deserialize, Serialize};
 
-use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS, WORLD};
+use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS, HTTP, WORLD};
 use super::bundle::Bundle;
 use super::locales::Locales;
 use super::zones;
@@ -66,12 +66,15 @@ pub fn choose(graph: &Graph, options: &BuildOptions, files: &mut FileSet) -> Res
     let (mut bundle, mut apis, locales) =
         (Bundle::new()?, Vec::<Chosen>::new(), program.locales(options));
     bundle.add("boot.js", files)?;
-    if options.wit.is_some() {
-        bundle.add(WORLD.file, files)?;
+    for (api, flag, _) in [(WORLD, "--wit", options.wit.is_some()), (HTTP, "--http", options.http)]
+        .iter()
+        .filter(|each| each.2)
+    {
+        bundle.add(api.file, files)?;
         apis.push(Chosen {
-            name: WORLD.name,
-            file: Some(WORLD.file),
-            kept_by: "--wit".into(),
+            name: api.name,
+            file: Some(api.file),
+            kept_by: (*flag).into(),
             data_size: 0,
         });
     }

@@ -48,6 +48,12 @@ impl Search<'_> {
                 self.need(feature, path, 0);
             }
         }
+        if self.context.options.http
+            && path == self.context.project.entry.guest
+            && text.contains("Rack::")
+        {
+            self.need("rack", path, 0);
+        }
         if has_any(&STARTS_THREADS) {
             self.need("ruvy/threads", path, 0);
             self.reach.has_threads |= owner == Owner::Project;

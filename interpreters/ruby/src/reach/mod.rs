@@ -148,6 +148,11 @@ impl Search<'_> {
         if self.context.world.is_some() {
             self.need("ruvy/wit", "--wit", 0);
         }
+        if self.context.options.http {
+            for name in ["ruvy/http", "ruvy/http/net", "ruvy/http/ssl"] {
+                self.need(name, "--http", 0);
+            }
+        }
         for name in BUILT_IN_REQUIRES {
             self.tree.embed(&format!("{STANDARD_DIRECTORY}/{name}"), &mut self.reach.files)?;
         }

@@ -130,7 +130,9 @@ module Ruvy
 
         hash = hash.transform_keys { |key| key.is_a?(String) ? key.to_sym : key }
         unknown = hash.keys - @names
-        raise Mismatch.new("a #{@type}, whose keys are #{@names.join(", ")}", unknown[0], ArgumentError) unless unknown.empty?
+        unless unknown.empty?
+          raise Mismatch.new("a #{@type}, whose keys are #{@names.join(", ")}", unknown[0], ArgumentError)
+        end
 
         hash.values_at(*@names)
       end

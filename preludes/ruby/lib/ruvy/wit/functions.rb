@@ -21,7 +21,8 @@ module Ruvy
       #: (Array[untyped], ?Integer) -> untyped
       def call(arguments, receivers = 0)
         if arguments.size != @count
-          raise ArgumentError, "#{@label}: wrong number of arguments (given #{arguments.size - receivers}, expected #{@count - receivers})"
+          counts = "given #{arguments.size - receivers}, expected #{@count - receivers}"
+          raise ArgumentError, "#{@label}: wrong number of arguments (#{counts})"
         end
 
         Handles.drop_unwanted unless Handles::UNWANTED.empty?
@@ -72,14 +73,18 @@ module Ruvy
         method = owner.instance_method(@role == "constructor" ? :initialize : @name)
         return "is not defined" if @role != "constructor" && built_in?(method)
 
-        kinds = method.parameters.map(&:first)
-        most = kinds.include?(:rest) ? @count : kinds.count(:req) + kinds.count(:opt)
-        "takes other arguments" if kinds.include?(:keyreq) || !@count.between?(kinds.count(:req), [most, kinds.count(:req)].max)
+        "takes other arguments" unless fits?(method.parameters.map(&:first))
       rescue NameError, TypeError
         "is not defined"
       end
 
       private
+
+      #: (Array[Symbol]) -> bool
+      def fits?(kinds)
+        spare = @count - kinds.count(:req)
+        !kinds.include?(:keyreq) && spare >= 0 && (kinds.include?(:rest) || spare <= kinds.count(:opt))
+      end
 
       #: (UnboundMethod) -> bool
       def built_in?(method)
@@ -88,7 +93,7 @@ module Ruvy
       end
 
       #: () -> Module
-      def find_owner = @path.reduce(Object) { |outer, name| outer.const_get(name, false) }
+      def find_owner = @path.reduce(Bindings.root) { |outer, name| outer.const_get(name, false) }
 
       # A module's functions may be its own, or those that it gives to an object.
       #: () -> untyped
@@ -96,7 +101,8 @@ module Ruvy
         return TOPLEVEL_BINDING.receiver if @path.empty?
 
         owner = find_owner
-        owner.instance_of?(Module) && owner.method_defined?(@name) && !owner.singleton_methods.include?(@name) ? owner.extend(owner) : owner
+        is_mixin = owner.instance_of?(Module) && owner.method_defined?(@name)
+        is_mixin && !owner.singleton_methods.include?(@name) ? owner.extend(owner) : owner
       end
 
       # It may return a Wit::Ok or a Wit::Err too, unless that is what its `ok` holds.

@@ -15,7 +15,7 @@ module Wit
 
   # An option that holds another, and a result that is not a function's own.
   Some = Data.define(:value)
-  Ok, Err = Array.new(2) do
+  Ok, Err = Array.new(2) do # rubocop:disable Naming/ConstantName
     Data.define(:value) do
       #: (?value: untyped) -> void
       def initialize(value: nil) = super
@@ -63,13 +63,20 @@ module Ruvy
       def lowers(types, parts)
         types.zip(parts).each_with_index.map do |(type, part), index|
           slow = "@type#{index}.lower(value, cells)"
-          "index = #{index}; value = #{part}; #{type.respond_to?(:fit_code) ? "#{type.fit_code} ? cells << value : #{slow}" : slow}\n"
+          lower = type.respond_to?(:fit_code) ? "#{type.fit_code} ? cells << value : #{slow}" : slow
+          "index = #{index}; value = #{part}; #{lower}\n"
         end.join
       end
 
       #: (String) -> void
       def define(code) = singleton_class.class_eval(code, __FILE__, __LINE__)
     end
+
+    class << self
+      # What holds the modules that implement the world.
+      attr_accessor :root #: Module
+    end
+    self.root = Object
 
     #: (String) -> Symbol
     def self.snake(name) = name.tr("-", "_").downcase.to_sym

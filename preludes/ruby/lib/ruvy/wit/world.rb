@@ -45,11 +45,17 @@ module Ruvy
         case type[:kind]
         when "enum" then Choice.new(parts.map { |part| Bindings.snake(part) })
         when "flags" then Flags.new(parts.map { |part| Bindings.snake(part) })
-        when "record" then record(home, name, parts.to_h.to_h { |field, part| [Bindings.snake(field), converter(part)] })
+        when "record" then record(home, name, parts.to_h { |field, part| [Bindings.snake(field), converter(part)] })
         when "variant" then variant(constant(home, name) { Module.new }, parts)
         when "resource" then resource(home, name, parts, @scopes[type[:scope]])
-        else converter(parts).tap { |other| constant(home, name) { other.type } if other.respond_to?(:type) && other.type }
+        else aliased(home, name, converter(parts))
         end
+      end
+
+      #: (Module, String, untyped) -> untyped
+      def aliased(home, name, other)
+        constant(home, name) { other.type } if other.respond_to?(:type) && other.type
+        other
       end
 
       #: (Module, String, Hash[Symbol, untyped]) -> Record
@@ -58,12 +64,14 @@ module Ruvy
       #: (Module, Array[Array[untyped]]) -> Variant
       def variant(home, cases)
         classes = cases.map { |name, type| constant(home, name) { Data.define(*(:value if type)).include(home) } }
-        Variant.new(cases.map { |name, _| Bindings.snake(name) }, classes, cases.map { |_, type| converter(type) }, home)
+        names = cases.map { |name, _| Bindings.snake(name) }
+        Variant.new(names, classes, cases.map { |_, type| converter(type) }, home)
       end
 
       #: (Module, String, Array[Integer], Hash[Symbol, untyped]) -> untyped
       def resource(home, name, imports, scope)
-        return GuestResource.new([scope[:name], name].map { |part| Bindings.pascal(part) }, imports) if scope[:is_export]
+        path = [scope[:name], name].map { |part| Bindings.pascal(part) }
+        return GuestResource.new(path, imports) if scope[:is_export]
 
         HostResource.new(constant(home, name) { Class.new(Wit::Resource) { private_class_method :new } }, imports[0])
       end
@@ -101,7 +109,8 @@ module Ruvy
         name = name_of(function)
         is_method = function[:role] == "method"
         parameters = function[:parameters].map { |parameter, type| [Bindings.snake(parameter).name, converter(type)] }
-        import = Import.new(position, "#{owner}#{is_method ? "#" : "."}#{name}", parameters, converter(function[:result]))
+        label = "#{owner}#{is_method ? "#" : "."}#{name}"
+        import = Import.new(position, label, parameters, converter(function[:result]))
         return owner.define_method(name) { |*arguments| import.call(arguments.unshift(self), 1) } if is_method
 
         owner.define_singleton_method(name) { |*arguments| import.call(arguments) }
