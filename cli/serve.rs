@@ -67,7 +67,8 @@ impl Arguments {
         } else {
             self.load(&mut server, &|_| ())?;
             let watcher = Watcher::new(None, grace)?;
-            watcher.build(|_| Ok(self.announce(&server))).1.wait(|| ());
+            self.announce(&server);
+            watcher.build(|_| Ok(())).1.wait(|| ());
         }
         server.stop();
         Ok(())

@@ -152,8 +152,14 @@ export function awaitInput(callback) {
 /** What waits on a component's host. `wait` returns whether any of that was ready before a time. */
 export const outside = { count: 0, wait: /** @type {(due: number | undefined) => boolean} */ (() => false) };
 
+/** @param {1 | -1} change Such a wait keeps the loop going, as a timer does. */
+export function countOutside(change) {
+  outside.count += change;
+  referenced += change;
+}
+
 export function hasWork() {
-  return referenced + ticks.length + tasks.length + outside.count > 0 || reader !== undefined;
+  return referenced + ticks.length + tasks.length > 0 || reader !== undefined;
 }
 
 /** Returns whether there were any. */
@@ -195,7 +201,7 @@ export function runLoop(awaited, topLevel) {
     }
   }
   turnStart = undefined;
-  if (active.size === 0) queue.length = 0;
+  if (queue.length > 0 && active.size === 0) queue.length = 0;
 }
 
 /** @param {unknown} topLevel */

@@ -177,7 +177,6 @@ fn a_wrong_call_exits_2_and_names_the_flag() {
         ("app.rb --locale de", "--locale"),
         ("app.rb --time-zones", "--time-zones"),
         ("app.js --unicode-only", "--unicode-only"),
-        ("app.rb --component --export a", "--component"),
         ("app.rb --timeout 0", "--timeout"),
         ("app.rb --max-memory lots", "--max-memory"),
         ("app.rb --env NAME", "--env"),

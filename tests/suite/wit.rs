@@ -87,7 +87,8 @@ fn resources_go_both_ways_and_memory_stays_flat() {
         let linked = link(&quick_engine(), &workspace.read("index.wasm"), |linker| {
             let mut files = linker.instance("test:store/files")?;
             files.resource("file", ResourceType::host::<File>(), |mut store, _| {
-                Ok(store.data_mut().count -= 1)
+                store.data_mut().count -= 1;
+                Ok(())
             })?;
             files.func_wrap("[constructor]file", |mut store, (size,): (u32,)| {
                 store.data_mut().count += 1;

@@ -1,6 +1,8 @@
 //! A WIT world, and all that is the same for every language in implementing one.
 //!
-//!     host <- canonical ABI -> bridge <- tape -> natives <- array -> the interpreter's prelude
+//! ```text
+//! host <- canonical ABI -> bridge <- tape -> natives <- array -> the interpreter's prelude
+//! ```
 //!
 //! The bridge turns a call's values into a flat list of numbers and strings. `tape.wat` has the order.
 

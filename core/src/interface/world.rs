@@ -156,5 +156,6 @@ fn parse(path: &Path) -> Result<UnresolvedPackageGroup> {
             text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"),
         );
     }
-    map.parse().map_err(|(map, error)| anyhow!(error.render(&map)))
+    let parsed = map.parse().map_err(|(map, error)| anyhow!(error.render(&map)));
+    parsed.with_context(|| format!("cannot read {}", path.display()))
 }

@@ -65,7 +65,8 @@ pub fn split(wasm: &[u8]) -> Result<Option<Split>> {
         let Some((id, range)) = payload.as_section() else { continue };
         let bytes = &wasm[range];
         let mut extend = |item| {
-            anyhow::Ok(_ = code.section(&RawSection { id, data: &extended(bytes, [item].iter())? }))
+            code.section(&RawSection { id, data: &extended(bytes, [item].iter())? });
+            anyhow::Ok(())
         };
         match payload {
             Payload::ImportSection(_) => extend(memory_import())?,

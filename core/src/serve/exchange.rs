@@ -107,9 +107,7 @@ impl Exchange {
             proxy.wasi_http_incoming_handler().call_handle(store, request, response).await
         };
         match (timeout(self.options.timeout, call).await, &held) {
-            (Ok(Ok(())), _) => {
-                return held.into_iter().for_each(|instance| self.app.give_back(instance));
-            }
+            (Ok(Ok(())), _) => held.into_iter().for_each(|instance| self.app.give_back(instance)),
             (Ok(Err(_)), Some(instance)) if instance.store.data().limit.refused => {
                 self.record.fail(FAILED, "it ran out of memory (--max-memory)")
             }

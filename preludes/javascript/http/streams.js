@@ -1,6 +1,6 @@
 // wasi:http's bodies and headers, for requests in either direction.
 
-import { now, outside } from "../loop.js";
+import { countOutside, now, outside } from "../loop.js";
 import { decode, encode } from "../native.js";
 import { trustedHeaders, valuesOf } from "../web/headers.js";
 import { scopeNamed } from "../wit/world.js";
@@ -26,7 +26,7 @@ export const dispose = (resource) => resource?.[Symbol.dispose]();
 
 /** @param {any} subject @returns {Promise<void>} */
 export function ready(subject) {
-  outside.count++;
+  countOutside(1);
   return new Promise((resolve) => waits.set(subject, { pollable: subject.subscribe(), resolve }));
 }
 
@@ -35,7 +35,7 @@ export function wake(subject) {
   const wait = waits.get(subject);
   if (!wait) return;
   waits.delete(subject);
-  outside.count--;
+  countOutside(-1);
   dispose(wait.pollable);
   wait.resolve();
 }

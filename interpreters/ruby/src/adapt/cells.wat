@@ -26,6 +26,8 @@
   (global $taker (mut i32) (i32.const 0))
   (global $taken (mut i32) (i32.const 0))
 
+  (global $answers (mut i32) (i32.const 0))
+
   (func (export "replace define_cells")
     (call $define (i32.const {"arguments"}) (i32.const {&native_arguments}) (i32.const 1))
     (call $define (i32.const {"answer"}) (i32.const {&native_answer}) (i32.const 1))
@@ -41,7 +43,17 @@
   (func $native_answer (param i32) (param $cells i32) (result i32)
     (call $begin_answer)
     (call $give_cells (local.get $cells))
+    (global.set $answers (i32.add (global.get $answers) (i32.const 1)))
+    (if (i32.eq (global.get $answers) (i32.const 1000)) (then (call $settle_heaps)))
     (i32.const {Qnil}))
+
+  ;; The collector wants a fifth of each heap's first slots to be free, and until then allows more
+  ;; pages at each collection, which the busiest heap takes. An instance that lasts would keep growing.
+  (func $settle_heaps
+    (i32.store offset=4 (i32.const {at.first_slots}) (i32.const 4000))
+    (i32.store offset=8 (i32.const {at.first_slots}) (i32.const 1500))
+    (i32.store offset=12 (i32.const {at.first_slots}) (i32.const 1000))
+    (i32.store offset=16 (i32.const {at.first_slots}) (i32.const 500)))
 
   ;; Ruvy.call_host(position, cells, array) fills the array with the result, and returns it.
   (func $native_call_host (param i32) (param $position i32) (param $cells i32) (param $array i32) (result i32)

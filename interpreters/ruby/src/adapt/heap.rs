@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use ruvy_core::kit::Module;
 
 use super::memory_map::STATIC_DATA;
@@ -14,6 +14,10 @@ const LEAST_FILE_SIZE: usize = 128;
 /// How many objects each of the collector's five heaps may hold before it first collects. Stock
 /// has 10,000 for each, and the boot alone nearly fills the first.
 const FIRST_SLOTS: [u32; 5] = [80_000, 40_000, 15_000, 10_000, 10_000];
+
+const STOCK_SLOTS: u32 = 10_000;
+
+const UNEXPECTED: &str = "the collector's settings are not as expected";
 
 /// How much may be malloc'd between collections. Stock's limit grows to 32 MiB, and sweeping is
 /// lazy, so garbage alone could fill a host's cap.
@@ -53,17 +57,40 @@ fn used_blocks(memory: &[u8], mut start: usize) -> Option<Vec<Range<usize>>> {
 /// when they are needed. This follows the boot, whose garbage would otherwise spread the snapshot
 /// over the larger heaps.
 pub fn tune_collector(memory: &mut [u8]) -> Result<()> {
-    let limits_at = offsets::find("ruby_gc_params_t.malloc_limit_min")? as usize;
-    let bytes =
-        |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
-    // `gc_params` begins with the heaps' counts and the least free slots.
-    let (counts, limits) =
-        (bytes(&[10_000, 10_000, 10_000, 10_000, 10_000, 4096]), bytes(&[16 << 20, 32 << 20]));
-    let fits = |rest: &[u8]| rest.starts_with(&counts) && rest[limits_at..].starts_with(&limits);
-    let start =
-        (STATIC_DATA as usize..memory.len()).step_by(8).find(|start| fits(&memory[*start..]));
-    let settings = &mut memory[start.context("the collector's settings are not as expected")?..];
+    let (limits_at, start) = find_settings(memory)?;
+    let settings = &mut memory[start..];
+    ensure!(settings.starts_with(&bytes(&[STOCK_SLOTS; 5])), UNEXPECTED);
     settings[..size_of_val(&FIRST_SLOTS)].copy_from_slice(&bytes(&FIRST_SLOTS));
-    settings[limits_at..][..limits.len()].copy_from_slice(&bytes(&[MALLOC_LIMIT; 2]));
+    settings[limits_at..][..8].copy_from_slice(&bytes(&[MALLOC_LIMIT; 2]));
     Ok(())
+}
+
+/// This defines `at.first_slots`.
+pub fn name_settings(module: &mut Module) -> Result<()> {
+    let (_, start) = find_settings(&module.image)?;
+    module.names.define("at.first_slots", start as u32);
+    Ok(())
+}
+
+/// Where the limits lie in `gc_params`, and where that is. It begins with the heaps' counts, of
+/// which the boot fills in all but the first, and the least free slots.
+fn find_settings(memory: &[u8]) -> Result<(usize, usize)> {
+    let limits_at = offsets::find("ruby_gc_params_t.malloc_limit_min")? as usize;
+    let words = [
+        (0, STOCK_SLOTS),
+        (size_of_val(&FIRST_SLOTS), 4096),
+        (limits_at, 16 << 20),
+        (limits_at + 4, 32 << 20),
+    ];
+    let fits = |start: &usize| {
+        words.iter().all(|(at, word)| {
+            memory.get(start + at..start + at + 4) == Some(&word.to_le_bytes()[..])
+        })
+    };
+    let start = (STATIC_DATA as usize..memory.len()).step_by(8).find(fits);
+    Ok((limits_at, start.context(UNEXPECTED)?))
+}
+
+fn bytes(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }

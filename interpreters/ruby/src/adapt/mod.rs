@@ -35,6 +35,7 @@ pub fn adapt() -> Result<Module> {
     name_globals(&mut module)?;
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     heap::clear_packed_files(&mut module)?;
+    heap::name_settings(&mut module)?;
 
     link_watch(&mut module)?;
     module.link("bulk.wat", include_str!("bulk.wat"))?;

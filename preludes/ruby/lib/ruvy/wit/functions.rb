@@ -25,7 +25,7 @@ module Ruvy
           raise ArgumentError, "#{@label}: wrong number of arguments (#{counts})"
         end
 
-        Handles.drop_unwanted unless Handles::UNWANTED.empty?
+        Handles.sweep unless Handles::LEDGERS.empty?
         cells = Ruvy.call_host(@position, Handles.lower(@parameters, arguments, []), [])
         return @result&.lift(cells) unless @outcomes
 

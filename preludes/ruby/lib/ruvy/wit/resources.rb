@@ -19,39 +19,76 @@ module Ruvy
   module Bindings
     # The handles that the guest holds.
     module Handles
-      # `number` is nil once the handle is gone. A finalizer may run at any time, so it only queues.
-      Slot = Struct.new(:number, :dropper, :is_borrowed) do
-        #: (Integer) -> void
-        def call(_id) = number && UNWANTED.push(self)
+      # `number` is nil once the handle is gone. Only its object holds a slot, so the two go together.
+      Slot = Struct.new(:number, :ledger, :is_borrowed) do
+        # Returns the number.
+        #: () -> Integer?
+        def give_up
+          given = number or return
+          self.number = nil
+          ledger.delete(given)
+          given
+        end
       end
 
-      UNWANTED = [] #: Array[Slot] # rubocop:disable Style/MutableConstant
+      # The handles of one resource that are the GC's to let go. A finalizer could not do that, as it may
+      # run at any time.
+      class Ledger
+        #: (Integer) -> void
+        def initialize(dropper)
+          @dropper = dropper
+          @slots = ObjectSpace::WeakMap.new
+          @numbers = {}
+        end
+
+        #: (Slot) -> void
+        def add(slot)
+          @slots[slot.number] = slot
+          @numbers[slot.number] = true
+        end
+
+        #: (Integer) -> void
+        def delete(number) = @numbers.delete(number)
+
+        #: (Integer) -> void
+        def drop(number) = Ruvy.call_host(@dropper, [number], [])
+
+        #: () -> void
+        def sweep = @numbers.keys.each { |number| drop(number) if !@slots.key?(number) && delete(number) } # rubocop:disable Style/HashEachMethods
+      end
+
+      LEDGERS = Hash.new { |all, dropper| all[dropper] = Ledger.new(dropper) } #: Hash[Integer, Ledger]
       # Those that last only as long as this export's call.
       BORROWED = [] #: Array[Slot] # rubocop:disable Style/MutableConstant
       # Those that the values being lowered will give away, each followed by its number.
       MOVING = [] #: Array[Slot | Integer] # rubocop:disable Style/MutableConstant
 
       class << self
-        # Whether the program disposes of every handle itself, which spares it the finalizers.
+        # Whether the program disposes of every handle itself, which spares it the ledgers.
         attr_accessor :manual #: bool?
 
         #: (Slot?) -> nil
         def drop(slot)
-          number = slot&.number or return
-          slot.number = nil
-          Ruvy.call_host(slot.dropper, [number], [])
+          number = slot&.give_up or return
+          slot.ledger.drop(number)
           nil
         end
 
+        # Drops the handles whose objects the GC has taken.
         #: () -> void
-        def drop_unwanted = (drop(UNWANTED.pop) until UNWANTED.empty?)
+        def sweep
+          return if @manual || @collections == GC.count
+
+          @collections = GC.count
+          LEDGERS.each_value(&:sweep)
+        end
 
         # Ends an export's call.
         #: () -> void
         def settle
           MOVING.clear
           drop(BORROWED.pop) until BORROWED.empty?
-          drop(UNWANTED.pop) until UNWANTED.empty?
+          sweep
         end
 
         # Lowers values. If that fails, the guest keeps the handles that they would have given away.
@@ -62,7 +99,13 @@ module Ruvy
           MOVING.pop while MOVING.size > before
           cells
         ensure
-          MOVING.pop(2).then { |slot, number| slot.number = number } while MOVING.size > before
+          take_back(*MOVING.pop(2)) while MOVING.size > before
+        end
+
+        #: (Slot, Integer) -> void
+        def take_back(slot, number)
+          slot.number = number
+          slot.ledger.add(slot) unless @manual
         end
       end
     end
@@ -72,16 +115,16 @@ module Ruvy
       #: (Class, Integer, bool) -> void
       def initialize(resource, dropper, is_borrowed)
         @resource = resource
-        @dropper = dropper
+        @ledger = Handles::LEDGERS[dropper]
         @is_borrowed = is_borrowed
       end
 
       #: (Array[untyped]) -> Wit::Resource
       def lift(cells)
         object = @resource.allocate
-        slot = object.instance_variable_set(:@slot, Handles::Slot.new(cells.shift, @dropper, @is_borrowed))
+        slot = object.instance_variable_set(:@slot, Handles::Slot.new(cells.shift, @ledger, @is_borrowed))
         Handles::BORROWED.push(slot) if @is_borrowed
-        ObjectSpace.define_finalizer(object, slot) unless @is_borrowed || Handles.manual
+        @ledger.add(slot) unless @is_borrowed || Handles.manual
         object
       end
 
@@ -96,8 +139,7 @@ module Ruvy
         return if @is_borrowed
         raise Mismatch.new("an owned #{@resource}", :borrowed, ArgumentError) if slot.is_borrowed
 
-        Handles::MOVING.push(slot, slot.number)
-        slot.number = nil
+        Handles::MOVING.push(slot, slot.give_up)
       end
     end
 
