@@ -1,12 +1,11 @@
 //! `ruvy serve` beside Puma and Node, under `wrk`.
 
-use std::fs;
 use std::path::Path;
 
 use crate::contenders::Arena;
 use crate::support::http::Site;
 use crate::support::{REPOSITORY, finish};
-use crate::timing::{Timer, mebibytes, table};
+use crate::timing::{Timer, mebibytes, resident_memory, table};
 
 const TARGET: &str = "/hello/Grace?punctuation=.";
 const ROUNDS: usize = 3;
@@ -107,10 +106,5 @@ fn load(arena: &Arena, site: &Site) -> Load {
 }
 
 fn resident(site: &Site) -> String {
-    let status =
-        fs::read_to_string(format!("/proc/{}/status", site.process.child.id())).unwrap_or_default();
-    let kibibytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok());
-    mebibytes(kibibytes.unwrap_or(0usize) << 10)
+    mebibytes(resident_memory(site.process.child.id()))
 }

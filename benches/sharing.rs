@@ -1,7 +1,7 @@
 //! Programs on a shared engine, beside whole modules.
 
+use std::thread;
 use std::time::Duration;
-use std::{fs, thread};
 
 use ruvy_core::{BuildOptions, Interpreter, format_size};
 use wasmtime::{Engine, Module};
@@ -9,7 +9,7 @@ use wasmtime::{Engine, Module};
 use crate::contenders::{Arena, Compiled};
 use crate::server::Server;
 use crate::support::host::{Host, Setting};
-use crate::timing::{Timer, mebibytes, median_of_three, shown, table, timed};
+use crate::timing::{Timer, mebibytes, median_of_three, resident_memory, shown, table, timed};
 
 const TENANTS: usize = 1000;
 
@@ -123,11 +123,7 @@ fn resident() -> usize {
     unsafe {
         libc::malloc_trim(0);
     }
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok());
-    kibibytes.unwrap_or(0) << 10
+    resident_memory(std::process::id())
 }
 
 fn make_engine(arena: &Arena, flags: &str) -> Vec<u8> {

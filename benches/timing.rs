@@ -92,6 +92,15 @@ pub fn shown(time: Duration) -> String {
     format!("{value:.places$} {unit}")
 }
 
+/// In bytes, or 0 where the system does not say.
+pub fn resident_memory(process: u32) -> usize {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok());
+    kibibytes.unwrap_or(0) << 10
+}
+
 pub fn mebibytes(bytes: usize) -> String {
     format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20))
 }
