@@ -10,6 +10,7 @@ use crate::base::event::{Event, Report};
 use crate::base::identity;
 use crate::base::manifest::{self, EmbeddedFile, Extension, Manifest};
 use crate::base::options::BuildOptions;
+use crate::base::segments::start_of_outliers;
 use crate::files::lower::LowerFiles;
 use crate::files::project::{Project, Widen};
 use crate::files::set::FileSet;
@@ -102,8 +103,10 @@ fn pipeline(
         load(interpreter, &Context { base: base.as_ref(), ..context })?;
 
     report(Event::Step("Writing the module"));
-    let has_assumptions = !snapshot.fallbacks.is_empty();
-    let bridge = world.map(|world| bridge::text(world, has_assumptions));
+    let is_whole = options.snapshot && !options.is_engine && shared.is_none();
+    let outliers = is_whole.then(|| start_of_outliers(&snapshot.state.memory)).flatten();
+    let has_tail = !snapshot.fallbacks.is_empty() || outliers.is_some();
+    let bridge = world.map(|world| bridge::text(world, has_tail));
     let plain = if options.is_engine { Purpose::Sharing } else { Purpose::Program };
     let purpose = bridge.as_deref().map_or(plain, Purpose::World);
     let (code, dead_data) =
@@ -115,7 +118,7 @@ fn pipeline(
     snapshot.fallbacks.iter_mut().for_each(|earlier| dead_data.clear(&mut earlier.state.memory));
     let mut manifest = manifest(interpreter, &context, &mut snapshot, extensions)?;
 
-    let Snapshot { sandbox, project, state, fallbacks, .. } = snapshot;
+    let Snapshot { sandbox, project, mut state, fallbacks, .. } = snapshot;
     let (ids, mut files) = (sandbox.file_ids(), sandbox.into_files(!options.snapshot)?);
     for name in options.trusted.iter().filter(|name| !files.has_package(name)) {
         report(Event::Warning(&format!(
@@ -133,11 +136,16 @@ fn pipeline(
     let tail = if options.is_engine {
         vec![0; identity::SIZE]
     } else {
-        fallback::pack(&fallbacks, &state)
+        let packed = fallback::pack(&fallbacks, &state);
+        [
+            outliers.map(|start| fallback::take_outliers(&mut state, start)).unwrap_or_default(),
+            packed,
+        ]
+        .concat()
     };
     let archive = archive::pack(&entries, &project, lower.end(), &tail)?;
 
-    let ways = if world.is_some() { Vec::new() } else { exports::ways(options, has_assumptions) };
+    let ways = if world.is_some() { Vec::new() } else { exports::ways(options, has_tail) };
     let parts = Parts { code: &code, state: &state, archive: &archive, keeps_names: options.debug };
     let (wasm, hash) = match shared.zip(base) {
         Some((SharedEngine { hash, .. }, base)) => {

@@ -38,11 +38,14 @@ pub mod kit {
     pub use crate::base::effect::EffectKind;
     pub use crate::base::state::State;
     pub use crate::base::wasi;
-    pub use crate::code::body::{assigned, callee, constant};
+    pub use crate::code::body::{assigned, blocks, callee, children, constant};
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
+    pub use crate::code::inline::zero;
+    pub use crate::code::liveness::{Liveness, Locals, Place};
     pub use crate::code::module::Module;
     pub use crate::code::names::Names;
+    pub use crate::code::simplify::{drop_stores, leaves, number, simplify};
     pub use crate::files::project::{Project, Widen};
     pub use crate::files::set::FileSet;
     pub use crate::files::source::{Owner, Source, below, guest_path, read_source, walk};

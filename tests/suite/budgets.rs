@@ -66,11 +66,13 @@ fn programs() -> Workspace {
 fn sizes() {
     let workspace = programs();
     for (arguments, budget) in [
-        ("hello.rb", 11_000_000),
-        ("hello.rb --unicode-only", 9_000_000),
-        ("json.rb", 11_500_000),
-        ("hello.rb --stdlib all", 36_000_000),
-        ("hello.js", 800_000),
+        ("hello.rb", 8_900_000),
+        ("hello.rb --unicode-only", 6_900_000),
+        ("json.rb", 9_500_000),
+        ("kramdown/app.rb --warmup kramdown/sample.txt", 12_800_000),
+        ("rack/app.rb --warmup rack/sample.txt", 16_200_000),
+        ("hello.rb --stdlib all", 29_000_000),
+        ("hello.js", 840_000),
     ] {
         within(arguments, build(&workspace, arguments).len(), budget);
     }
@@ -80,10 +82,10 @@ fn sizes() {
 fn fuel_and_memory_of_a_whole_run() {
     let workspace = programs();
     for (entry, fuel, memory) in [
-        ("hello.rb", 42_800, 48 * MIB),
-        ("json.rb", 119_000, 48 * MIB),
-        ("hello.js", 6_000, 2 * MIB),
-        ("json.js", 130_000, 2 * MIB),
+        ("hello.rb", 11_000, 48 * MIB),
+        ("json.rb", 65_000, 48 * MIB),
+        ("hello.js", 4_800, 2 * MIB),
+        ("json.js", 115_000, 2 * MIB),
     ] {
         let host = Host::new(&quick_engine(), &build(&workspace, entry));
         let mut running = host.start(&Setting::input(r#"{"n": 2, "bar": "baz"}"#));
@@ -99,11 +101,48 @@ fn fuel_and_memory_of_a_whole_run() {
 /// Each page that a run writes is a fault and a copy, which is half of a short run's time.
 #[test]
 fn pages_written_by_a_run() {
-    let host = Host::new(&quick_engine(), &build(&programs(), "liquid_page.rb --deterministic"));
+    let workspace = programs();
+    workspace.write("sample", r#"{"name": "bo", "items": [{"title": "Jam", "price": 2.5}]}"#);
     let setting = Setting::input(r#"{"name": "ada", "items": [{"title": "Tea", "price": 3.35}]}"#);
-    let (mut before, mut after) = (host.instantiate(&setting), host.start(&setting));
-    let pages = before.memory().chunks(4096).zip(after.memory().chunks(4096));
-    within("pages", pages.filter(|(before, after)| before != after).count(), 390);
+    for (arguments, budget) in
+        [("hello.rb", 17), ("liquid_page.rb", 270), ("liquid_page.rb --warmup=sample", 200)]
+    {
+        let host =
+            Host::new(&quick_engine(), &build(&workspace, &format!("{arguments} --deterministic")));
+        let (mut before, mut after) = (host.instantiate(&setting), host.start(&setting));
+        let pages = before.memory().chunks(4096).zip(after.memory().chunks(4096));
+        within(arguments, pages.filter(|(before, after)| before != after).count(), budget);
+    }
+}
+
+#[test]
+fn zeros_take_no_room_whatever_comes_after_them() {
+    let workspace = Workspace::with(&[
+        ("zeros.rb", "ZEROS = \"\\0\" * 40_000_000\nNAMES = Array.new(9000) { \"name #{it}\" }"),
+        (
+            "app.rb",
+            "word = ENV.fetch('WORD', 'a')\n$stdin.read\nputs [ZEROS.count(\"\\0\"), NAMES.last, (word * 9_000_000).count(word)].join(' ')",
+        ),
+        (
+            "zeros.js",
+            "globalThis.zeros = new Uint8Array(17 << 20);\nglobalThis.names = Array.from({ length: 9000 }, (_, n) => `name ${n}`);",
+        ),
+        (
+            "app.js",
+            "const word = process.env.WORD ?? 'a';\nDate.now();\nconsole.log(zeros.lastIndexOf(0) + 1, names.at(-1), word.repeat(9e6).length);",
+        ),
+    ]);
+    for (extension, zeros, budget) in [("rb", 40_000_000, 9_500_000), ("js", 17 << 20, 1_500_000)] {
+        let arguments = format!("app.{extension} --preload zeros.{extension}");
+        let wasm = build(&workspace, &arguments);
+        within(&arguments, wasm.len(), budget);
+        // The far bytes must be there whether or not an assumption holds.
+        let host = Host::new(&quick_engine(), &wasm);
+        for env in [vec![], vec![("WORD".into(), "b".into())]] {
+            let output = host.start(&Setting { env, ..Setting::default() }).output();
+            assert_eq!(output, format!("{zeros} name 8999 9000000\n"));
+        }
+    }
 }
 
 #[test]
@@ -119,7 +158,7 @@ fn preloaded_data_costs_nothing_at_start() {
         let host = Host::new(&quick_engine(), &build(&workspace, "app.rb --preload data.rb"));
         let running = host.start(&Setting::default());
         assert_eq!(running.output(), format!("{size}\n"));
-        within(source, running.fuel_used(), 150_000);
+        within(source, running.fuel_used(), 20_000);
     }
 }
 
@@ -136,7 +175,7 @@ fn an_export_keeps_its_state_and_its_memory_stays_flat() {
              export function report() { process.stdout.write(`${calls}`); }",
         ),
     ]);
-    for (entry, call_budget) in [("app.rb", 10_000), ("app.js", 15_000)] {
+    for (entry, call_budget) in [("app.rb", 6_000), ("app.js", 12_000)] {
         let wasm =
             build(&workspace, &format!("{entry} --export empty --export work --export report"));
         let mut running = Host::new(&quick_engine(), &wasm).instantiate(&Setting::default());
@@ -163,23 +202,53 @@ fn fuel_of_hot_paths() {
         def fib(n = 24) = n < 2 ? n : fib(n - 1) + fib(n - 2)
         def collect = GC.start
         def collect_then_fib = (GC.start; fib)
+        def floats = (1..20_000).reduce(0.0) { |sum, n| sum + n / 2.0 }
         def copy = ('x' * 1_000_000).then { |text| 10.times { text + text } }";
-    let exports =
-        ["pairs", "pairs", "deep", "fib", "collect", "collect", "collect_then_fib", "copy"];
+    let exports = [
+        "pairs",
+        "pairs",
+        "deep",
+        "fib",
+        "collect",
+        "collect",
+        "collect_then_fib",
+        "copy",
+        "floats",
+    ];
     let flags: String =
         BTreeSet::from(exports).iter().map(|name| format!(" --export {name}")).collect();
     let wasm = build(&Workspace::with(&[("app.rb", source)]), &format!("app.rb{flags}"));
-    let mut running = Host::new(&quick_engine(), &wasm).instantiate(&Setting::default());
-    let [_, pairs, deep, fib, _, collect, both, copy] = exports.map(|export| {
+    let [_, pairs, deep, fib, _, collect, both, copy, floats] = fuel_of_each(&wasm, exports);
+    within("jumps.rs, at the top level", pairs, 64_000_000);
+    within("jumps.rs, 50 blocks deep", deep, pairs + pairs / 10);
+    within("asyncify.rs", fib, 120_000_000);
+    within("fast_paths.rs", floats, 62_000_000);
+    within("vm_loop.rs", both - collect, fib + fib / 20);
+    within("bulk.wat", copy, 2_000_000);
+}
+
+#[test]
+fn fuel_of_hot_paths_in_javascript() {
+    let source = "const text = 'a'.repeat(100_000);
+        const fib = (n) => (n < 2 ? n : fib(n - 1) + fib(n - 2));
+        export function first() {}
+        export function calls() { fib(20); }
+        export function anchors() { /^b/.test(text); }";
+    let exports = ["first", "calls", "anchors"];
+    let flags = String::from_iter(exports.map(|name| format!(" --export {name}")));
+    let wasm = build(&Workspace::with(&[("app.js", source)]), &format!("app.js{flags}"));
+    let [_, calls, anchors] = fuel_of_each(&wasm, exports);
+    within("fast_paths.rs", calls, 18_400_000);
+    within("anchors.rs", anchors, 20_000);
+}
+
+fn fuel_of_each<const N: usize>(wasm: &[u8], exports: [&str; N]) -> [u64; N] {
+    let mut running = Host::new(&quick_engine(), wasm).instantiate(&Setting::default());
+    exports.map(|export| {
         let before = running.fuel_used();
         running.call(export).unwrap();
         running.fuel_used() - before
-    });
-    within("jumps.rs, at the top level", pairs, 80_000_000);
-    within("jumps.rs, 50 blocks deep", deep, pairs + pairs / 10);
-    within("fast_paths.rs", fib, 135_000_000);
-    within("vm_loop.rs", both - collect, fib + fib / 20);
-    within("bulk.wat", copy, 2_000_000);
+    })
 }
 
 #[test]

@@ -230,3 +230,24 @@ fn commonjs_loads_early_and_warms_up() {
     }
     assert!(measure(&workspace, &["late.cjs"], b"77").1 > 1_000_000);
 }
+
+#[test]
+fn caches_that_a_rehearsal_filled_follow_what_another_input_defines() {
+    let source = "class Base; def name = 'base'; end
+        class Child < Base; def full = name + (respond_to?(:extra) ? extra : ''); end
+        eval($stdin.read)
+        puts Child.new.full";
+    let workspace = Workspace::with(&[
+        ("app.rb", source),
+        ("sample", "Class.new(Child) { def name = 'gone' }.new.full"),
+    ]);
+    workspace.build(&["app.rb", "--warmup=sample"]);
+    for (input, output) in [
+        ("", "base"),
+        ("class Child; def name = 'child'; def extra = '!'; end", "child!"),
+        ("Base.prepend(Module.new { def name = super * 2 })", "basebase"),
+        ("print Class.new(Child).new.full, ' '", "base base"),
+    ] {
+        assert_eq!(workspace.run(&[], input.as_bytes()).succeeded().text(), format!("{output}\n"));
+    }
+}

@@ -1,7 +1,10 @@
 //! Cuts a memory image into data segments that are small on disk and that wasmtime maps
 //! copy-on-write.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+
+use super::state::HOST_PAGE;
 
 /// Some hosts refuse more than 10,000 segments, and one is kept for the embedded files.
 const MAX_SEGMENTS: usize = 9_999;
@@ -13,11 +16,43 @@ const SEGMENT_OVERHEAD: usize = 7;
 /// other image at every start.
 const ALWAYS_MAPPED_SPAN: usize = 16 << 20;
 
+/// The most of the host's pages that are worth writing at every start, to spare a module padding.
+const MOST_OUTLYING_PAGES: usize = 16;
+
+/// Where to cut an image that ends in much emptiness and a few bytes, if it would need padding.
+pub fn start_of_outliers(memory: &[u8]) -> Option<usize> {
+    let runs = runs(memory);
+    let mut size: usize = runs.iter().map(Range::len).sum();
+    let (mut best, mut pages) = ((padding(&runs, size), None), BTreeSet::new());
+    for (count, run) in runs.iter().enumerate().skip(1).rev() {
+        pages.extend(
+            (run.start / HOST_PAGE..run.end.div_ceil(HOST_PAGE)).take(MOST_OUTLYING_PAGES + 1),
+        );
+        if pages.len() > MOST_OUTLYING_PAGES {
+            break;
+        }
+        size -= run.len();
+        let padding = padding(&runs[..count], size);
+        // A page at each start must buy much more than a page of the module.
+        if padding + MOST_OUTLYING_PAGES * HOST_PAGE < best.0 {
+            best = (padding, Some(run.start));
+        }
+    }
+    best.1
+}
+
+/// The zeros that must be written beside `size` bytes for wasmtime to map these runs.
+fn padding(runs: &[Range<usize>], size: usize) -> usize {
+    let span = runs.last().map_or(0, |last| last.end - runs[0].start);
+    if span < ALWAYS_MAPPED_SPAN { 0 } else { (span / 2 + 1).saturating_sub(size) }
+}
+
 /// The ranges of `memory` to write. They cover every byte that is not zero.
 pub fn segments(memory: &[u8]) -> Vec<Range<usize>> {
     let runs = runs(memory);
-    let (Some(first), Some(last)) = (runs.first(), runs.last()) else { return runs };
-    let span = last.end - first.start;
+    if runs.is_empty() {
+        return runs;
+    }
     let mut size: usize = runs.iter().map(Range::len).sum();
 
     // Gap `i` lies after run `i`. The smallest gaps are filled first, and the last only in part.
@@ -27,9 +62,7 @@ pub fn segments(memory: &[u8]) -> Vec<Range<usize>> {
     let mut filled = vec![0; runs.len()];
     let mut count = runs.len();
     for i in by_size {
-        let missing =
-            if span < ALWAYS_MAPPED_SPAN { 0 } else { (span / 2 + 1).saturating_sub(size) };
-        filled[i] = if count > MAX_SEGMENTS { gap(i) } else { gap(i).min(missing) };
+        filled[i] = if count > MAX_SEGMENTS { gap(i) } else { gap(i).min(padding(&runs, size)) };
         size += filled[i];
         count -= usize::from(filled[i] == gap(i));
     }
@@ -93,6 +126,19 @@ mod tests {
     fn keeps_to_the_segment_limit() {
         let memory: Vec<u8> = (0..1_000_000).map(|i| u8::from(i % 50 == 0)).collect();
         assert_eq!(checked_segments(&memory).len(), MAX_SEGMENTS);
+    }
+
+    #[test]
+    fn cuts_off_a_few_far_bytes_but_not_many() {
+        let mut memory = vec![0; 40 << 20];
+        memory[..1000].fill(1);
+        memory[10 << 20] = 1;
+        assert_eq!(start_of_outliers(&memory), None);
+        memory[30 << 20] = 1;
+        memory[39 << 20] = 1;
+        assert_eq!(start_of_outliers(&memory), Some(30 << 20));
+        memory[39 << 20..].fill(1);
+        assert_eq!(start_of_outliers(&memory), None);
     }
 
     #[test]

@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The size of a page of linear memory.
 pub const PAGE: usize = 65_536;
 
+/// The size of what a host maps and copies.
+pub const HOST_PAGE: usize = 4096;
+
 /// An instance's memory, and its mutable globals in order.
 #[derive(Clone)]
 pub struct State {
@@ -17,7 +20,6 @@ pub struct State {
 impl State {
     /// The host's pages in which this differs from `other`, whose memory is taken to go on in zeros.
     pub(crate) fn pages_unlike(&self, other: &Self) -> impl Iterator<Item = Range<usize>> {
-        const HOST_PAGE: usize = 4096;
         let pages = (0..self.memory.len()).step_by(HOST_PAGE).map(|start| start..start + HOST_PAGE);
         pages.filter(|page| {
             self.memory[page.clone()] != *other.memory.get(page.clone()).unwrap_or(&[0; HOST_PAGE])

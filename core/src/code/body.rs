@@ -9,7 +9,7 @@ use walrus::{FunctionBuilder, FunctionId, FunctionKind, InstrSeqBuilder, LocalFu
 use super::module::Module;
 
 /// A body apart from its module: the entry block, and then every other.
-pub struct Blocks(Vec<(InstrSeqId, InstrSeqType, Vec<Instr>)>);
+pub struct Blocks(pub(super) Vec<(InstrSeqId, InstrSeqType, Vec<Instr>)>);
 
 impl Module {
     /// A function's body, unless it is an import.
@@ -53,6 +53,15 @@ impl Module {
         use rayon::prelude::*;
         let has = |id: &FunctionId| self.instructions(*id).into_iter().any(&test);
         self.functions().into_par_iter().filter(has).collect()
+    }
+
+    /// Runs a pass on every body, in parallel, and returns what it says of each.
+    pub fn each_body<T: Send>(
+        &mut self,
+        pass: impl Fn(FunctionId, &mut LocalFunction) -> Option<T> + Sync,
+    ) -> Vec<T> {
+        use rayon::prelude::*;
+        self.wasm.funcs.par_iter_local_mut().filter_map(|(id, body)| pass(id, body)).collect()
     }
 
     /// The constants and offsets in a function, any of which may be an address.
@@ -183,27 +192,32 @@ impl Module {
 
 impl Blocks {
     pub fn of(body: &LocalFunction) -> Self {
-        let (mut blocks, mut pending) = (Vec::new(), vec![body.entry_block()]);
-        while let Some(id) = pending.pop() {
-            let instructions: Vec<_> =
-                body.block(id).iter().map(|(each, _)| each.clone()).collect();
-            for instruction in &instructions {
-                match instruction {
-                    Instr::Block(ir::Block { seq }) | Instr::Loop(ir::Loop { seq }) => {
-                        pending.push(*seq)
-                    }
-                    Instr::IfElse(arms) => pending.extend([arms.consequent, arms.alternative]),
-                    _ => {}
-                }
-            }
-            blocks.push((id, body.block(id).ty, instructions));
-        }
-        Self(blocks)
+        let copy = |id| body.block(id).iter().map(|(each, _)| each.clone()).collect();
+        Self(blocks(body).into_iter().map(|id| (id, body.block(id).ty, copy(id))).collect())
     }
 
     pub fn instructions_mut(&mut self) -> impl Iterator<Item = &mut Instr> {
         self.0.iter_mut().flat_map(|(.., instructions)| instructions)
     }
+}
+
+/// The blocks that an instruction holds.
+pub fn children(instruction: &Instr) -> Vec<InstrSeqId> {
+    match instruction {
+        Instr::Block(ir::Block { seq }) | Instr::Loop(ir::Loop { seq }) => vec![*seq],
+        Instr::IfElse(arms) => vec![arms.consequent, arms.alternative],
+        _ => Vec::new(),
+    }
+}
+
+/// The blocks of a body, each before those that it holds.
+pub fn blocks(body: &LocalFunction) -> Vec<InstrSeqId> {
+    let (mut ids, mut pending) = (Vec::new(), vec![body.entry_block()]);
+    while let Some(id) = pending.pop() {
+        pending.extend(body.block(id).iter().flat_map(|(each, _)| children(each)));
+        ids.push(id);
+    }
+    ids
 }
 
 /// Changes each block that an instruction holds or branches to.

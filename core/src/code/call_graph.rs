@@ -32,8 +32,15 @@ impl CallGraph {
     /// The graph of the functions that the module keeps.
     pub fn new(module: &Module) -> Self {
         let live = module.live();
-        let functions: Vec<_> =
-            module.functions().into_iter().filter(|id| live.contains(id)).collect();
+        Self::of(module, module.functions().into_iter().filter(|id| live.contains(id)).collect())
+    }
+
+    /// The graph of all its functions.
+    pub fn whole(module: &Module) -> Self {
+        Self::of(module, module.functions())
+    }
+
+    fn of(module: &Module, functions: Vec<FunctionId>) -> Self {
         let nodes: HashMap<_, _> = functions.iter().copied().zip(0..).collect();
         let types = module.wasm.types.iter().map(|ty| ty.id().index() + 1).max().unwrap_or(0);
         let mut callees = vec![Vec::new(); functions.len() + types];

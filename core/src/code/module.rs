@@ -190,7 +190,8 @@ impl Module {
         Ok(std::ffi::CStr::from_bytes_until_nul(tail)?.to_str()?)
     }
 
-    fn set_name(&mut self, id: FunctionId, name: &str) -> Result<()> {
+    /// Gives a function a name that no other has.
+    pub fn set_name(&mut self, id: FunctionId, name: &str) -> Result<()> {
         ensure!(self.ids.insert(name.into(), id).is_none(), "two functions are named `{name}`");
         self.wasm.funcs.get_mut(id).name = Some(name.into());
         Ok(())

@@ -3,6 +3,9 @@
 //! The packed form is the size of a table, the table, and then a delta for each earlier snapshot,
 //! the latest first. The table has an entry for each assumption, the earliest first. A delta is
 //! the globals, and then runs of memory that end with one of length 0.
+//!
+//! A whole module may put its outliers first: -1, the size of a delta, and that delta, which every
+//! run applies. It holds the far end of a memory that is too empty to map.
 
 use std::ops::Range;
 
@@ -58,6 +61,16 @@ pub fn pack(fallbacks: &[Fallback], latest: &State) -> Vec<u8> {
         later = state;
     }
     out
+}
+
+/// Takes the bytes from `start` on out of a state, and returns what puts them back.
+pub fn take_outliers(state: &mut State, start: usize) -> Vec<u8> {
+    let mut near = State { memory: vec![0; state.memory.len()], globals: state.globals.clone() };
+    near.memory[..start].copy_from_slice(&state.memory[..start]);
+    let (delta, mut out) = (delta(state, &near), Vec::new());
+    *state = near;
+    words(&mut out, &[u32::MAX as usize, delta.len()]);
+    [out, delta].concat()
 }
 
 /// What turns `present` into `wanted`, in a memory that is large enough for both.

@@ -12,7 +12,7 @@ use crate::code::module::Module;
 /// Keeps an interface's name apart from those that mean something to the linker.
 const PREFIX: &str = "wit ";
 
-/// The bridge as WAT. `checks` says whether the snapshot has assumptions.
+/// The bridge as WAT. `checks` says whether the snapshot has assumptions or outliers.
 pub fn text(world: &World, checks: bool) -> String {
     let (resolve, mut sizes) = (&world.resolve, SizeAlign::default());
     sizes.fill(resolve);

@@ -21,6 +21,8 @@ pub struct Guide<'a> {
     pub failure: fn(&mut Sandbox) -> Failure,
     /// Finishes a copy of the state, which will not run at build time again.
     pub tidy: fn(&mut State) -> Result<()>,
+    /// Whether the guest has `ruvy_record` and `ruvy_prime`, to fill its caches from a rehearsal.
+    pub has_caches: bool,
 }
 
 /// An uncaught error.

@@ -65,29 +65,54 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
         fallbacks.push(cold);
     }
     watch.fallbacks = fallbacks.len();
-    if calls.iter().any(|call| call.export.is_some()) {
+    let mut keeps_state = calls.iter().any(|call| call.export.is_some());
+    if keeps_state {
         let obstacle;
         (obstacle, sandbox) = match halt {
             Halt::Ended => keep_calls(sandbox, guide, &calls)?,
             _ => (Some("the top level does not finish at build time".into()), sandbox),
         };
+        keeps_state = obstacle.is_none();
         obstacle
             .inspect(|reason| note(&format!("{reason}, so the warm-up keeps only what it loaded")));
     }
+    // A program on a shared engine would have to write the caches at every start.
+    if guide.has_caches && !keeps_state && context.base.is_none() {
+        sandbox = prime(polish(context, sandbox)?, &calls)?;
+    }
     Ok(Progress { sandbox: polish(context, sandbox)?, fallbacks, halt })
+}
+
+/// Has the guest tell what it looks up in each call, and then look that up in the snapshot.
+fn prime(mut sandbox: Sandbox, calls: &[Call]) -> Result<Sandbox> {
+    let (saved, mut seen, mut look_ups) = (sandbox.save(), HashSet::new(), Vec::new());
+    for call in calls {
+        sandbox.take_messages();
+        sandbox.call("ruvy_record", &[])?;
+        _ = simulate(&mut sandbox, call)?;
+        look_ups
+            .extend(sandbox.take_messages().into_iter().filter(|each| seen.insert(each.clone())));
+        sandbox = sandbox.restore(&saved)?;
+    }
+    sandbox.send("ruvy_prime", &look_ups.concat())?;
+    Ok(sandbox)
+}
+
+fn simulate(sandbox: &mut Sandbox, call: &Call) -> Result<Result<u32, Stop>> {
+    call.begin(sandbox)?;
+    sandbox.history().world.simulate();
+    sandbox.history().written.clear();
+    Ok(match call.export {
+        Some(position) => sandbox.attempt("ruvy_invoke", &[position]),
+        None => sandbox.attempt("_start", &[]),
+    })
 }
 
 /// Makes each call in a throwaway instance, and leaves the sandbox as it was.
 fn rehearse(mut sandbox: Sandbox, saved: &Saved, calls: &[Call]) -> Result<(Rehearsed, Sandbox)> {
     let mut rehearsed = Rehearsed::default();
     for call in calls {
-        call.begin(&mut sandbox)?;
-        sandbox.history().world.simulate();
-        sandbox.history().written.clear();
-        let outcome = match call.export {
-            Some(position) => sandbox.attempt("ruvy_invoke", &[position]),
-            None => sandbox.attempt("_start", &[]),
-        };
+        let outcome = simulate(&mut sandbox, call)?;
         let output = sandbox.take_output();
         let cause = match outcome {
             Ok(_) | Err(Stop::Exit(0)) => None,

@@ -17,12 +17,12 @@ pub struct Way {
     pub number: i32,
 }
 
-/// `_start`, and then each `--export`. A module with no assumption starts with no check.
-pub fn ways(options: &BuildOptions, has_assumptions: bool) -> Vec<Way> {
+/// `_start`, and then each `--export`. A module with no assumption or outlier has no tail to read.
+pub fn ways(options: &BuildOptions, has_tail: bool) -> Vec<Way> {
     let names = ["_start".to_owned()]
         .into_iter()
         .chain(options.exports.iter().map(|name| shown(options, name)));
-    let way = |(position, name)| Way { name, number: 2 * position + i32::from(has_assumptions) };
+    let way = |(position, name)| Way { name, number: 2 * position + i32::from(has_tail) };
     (0..).zip(names).map(way).collect()
 }
 

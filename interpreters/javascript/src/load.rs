@@ -92,6 +92,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
     });
     let extensions = extensions.collect();
     let guide = Guide {
+        has_caches: false,
         project: &graph.project,
         leading_lines: Some(0),
         obstacle: None,

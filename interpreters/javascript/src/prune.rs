@@ -32,6 +32,7 @@ pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
         for name in ["free", "js_free_rt"] {
             module.copy_body(module.id(&format!("original.{name}"))?, module.id(name)?);
         }
+        module.drop_headroom()?;
     }
     for name in unused {
         module.define(module.id(name)?, |code, _| _ = code.unreachable());

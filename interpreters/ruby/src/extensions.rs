@@ -68,7 +68,7 @@ pub fn survey(module: &Module) -> Result<Vec<Extension>> {
     Ok(registrations(module)?.into_iter().map(describe).collect())
 }
 
-/// Reads each `ruby_init_ext(name, init)`. Asyncify may pass the two constants through locals.
+/// Reads each `ruby_init_ext(name, init)`. The two constants may pass through locals.
 pub fn registrations(module: &Module) -> Result<Vec<Registration>> {
     let register = module.id("ruby_init_ext")?;
     let mut all = Vec::new();

@@ -54,6 +54,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         obstacle: obstacle.clone(),
         harmless: HARMLESS,
         failure,
+        has_caches: true,
         tidy: if context.shared.is_some() { clear_stack } else { tidy },
     };
     let mut snapshot =

@@ -105,6 +105,14 @@ module Ruvy
   bind(NO_SOURCE, TOPLEVEL_BINDING, $stdout, $stderr)
 end
 
+# The first output makes a buffer and fills caches, at a dozen pages. So it happens here, unseen.
+# A plain `puts` would warm the program's own call, whose first turn is a safe point.
+if Ruvy.forget_output
+  Kernel.puts "."
+  Kernel.print "."
+  Ruvy.forget_output
+end
+
 require_relative "early"
 require_relative "gaps"
 require_relative "plan"

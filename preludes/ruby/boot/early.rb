@@ -7,8 +7,6 @@ module Ruvy
     #: (Integer) -> void
     def polish(collects)
       finish(nil)
-      # Warm inline caches spare every run the look-ups.
-      start(nil)
       # An object that survives three collections is old, and a run's minor ones pass over it.
       (3 * collects).times { GC.start }
     end

@@ -6,14 +6,15 @@
 //! up to the dispatch, and there takes an opcode of our own, which leads to just after the call.
 
 use anyhow::{Context, Result, bail, ensure};
-use ruvy_core::kit::{Module, assigned, callee, constant};
+use ruvy_core::kit::{Liveness, Locals, Module, assigned, callee, children, constant};
 use walrus::ir::{self, BinaryOp, Instr, InstrSeqId, LoadKind, MemArg, StoreKind};
 use walrus::{FunctionId, GlobalId, InstrSeqBuilder, LocalFunction, LocalId, MemoryId, ValType};
 
-use super::liveness::{Liveness, Locals};
-
 /// The opcodes that we take, one for plain calls and one for those of methods.
 const OPCODES: [u32; 2] = [254, 255];
+
+/// How many instructions turn an opcode into its place in the `br_table`.
+const LOOK_UP: usize = 5;
 
 /// Each block from the function's own to the dispatch's, with the position of the next in it.
 type Path = Vec<(InstrSeqId, usize)>;
@@ -39,7 +40,8 @@ struct Dispatch {
 pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()> {
     let body = module.body(main_loop).context("the interpreter has no body")?;
     let (live, parameters) = (Liveness::of(body), body.args.clone());
-    let Dispatch { path, counter, table, bias } = find_dispatch(body)?;
+    let dispatch = find_dispatch(body)?;
+    let (path, counter) = (&dispatch.path, dispatch.counter);
     let is_loop =
         |(block, position): &(InstrSeqId, usize)| body.block(*block)[*position].0.is_loop();
     let outer = &path[..=path.iter().rposition(is_loop).context("the dispatch is in no loop")?];
@@ -63,7 +65,7 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
 
     // What the loop never changes is put back before it, so that it stays out of the loop's way.
     let changing = assigned_in(body, turn);
-    let steady = Locals::from_iter(live.at_label[&turn].difference(&changing).copied());
+    let steady = Locals::from_iter(live.at_label(turn).difference(&changing).copied());
     let all = &assigned_in(body, body.entry_block()) | &Locals::from_iter(parameters.clone());
     let record = Record {
         memory: module.wasm.get_memory_id()?,
@@ -83,15 +85,11 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
     let restart = body.builder_mut().dangling_instr_seq(ValType::I64).id();
     let landings =
         sites.iter().map(|_| body.builder_mut().dangling_instr_seq(None).id()).collect::<Vec<_>>();
-    let (dispatch_block, dispatch_position) = path[path.len() - 1];
-    let Instr::BrTable(branches) = &mut body.block_mut(dispatch_block)[dispatch_position].0 else {
-        bail!("the dispatch has moved")
-    };
-    let first_place = branches.blocks.len() as u32;
-    branches.blocks = branches.blocks.iter().chain(&landings).copied().collect();
+    redirect_dispatch(module, main_loop, &dispatch, &landings)?;
+    let body = module.body_mut(main_loop);
 
     for ((site, landing), opcode) in sites.iter().zip(landings).zip(OPCODES) {
-        let saved = &live.after_call[site] | &steady;
+        let saved = &live.after_call(*site) | &steady;
         let mut out = body.builder_mut().instr_seq(site.0);
         let mut before = std::mem::take(out.instrs_mut());
         let after = before.split_off(site.1).split_off(1);
@@ -119,7 +117,7 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
                 .unop(ir::UnaryOp::I32Eqz)
                 .br_if(plainly);
             record.store(out, caller, &saved);
-            record.clear(out, |local| live.at_entry.contains(local));
+            record.clear(out, |local| live.at_entry().contains(local));
             arguments.iter().zip(&parameters).for_each(|(argument, parameter)| {
                 _ = out.local_get(*argument).local_set(*parameter)
             });
@@ -169,23 +167,33 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
     );
     out.local_get(result);
 
-    for (opcode, place) in OPCODES.into_iter().zip(first_place..) {
-        let (invalid, entry) = (
-            module.image[table..][..4].to_vec(),
-            &mut module.image[table + 4 * opcode as usize..][..4],
-        );
-        ensure!(*entry == invalid, "the engine uses opcode {opcode}");
-        entry.copy_from_slice(&(place + bias).to_le_bytes());
-    }
     Ok(())
 }
 
-fn children(instruction: &Instr) -> Vec<InstrSeqId> {
-    match instruction {
-        Instr::Block(ir::Block { seq }) | Instr::Loop(ir::Loop { seq }) => vec![*seq],
-        Instr::IfElse(arms) => vec![arms.consequent, arms.alternative],
-        _ => Vec::new(),
+/// Has the dispatch branch on the opcode itself, without its table, and gives it our own opcodes.
+fn redirect_dispatch(
+    module: &mut Module,
+    main_loop: FunctionId,
+    dispatch: &Dispatch,
+    landings: &[InstrSeqId],
+) -> Result<()> {
+    let (block, position) = dispatch.path[dispatch.path.len() - 1];
+    let table = module.image[dispatch.table..].as_chunks().0[..256].iter();
+    let places = Vec::from_iter(
+        table.map(|word| u32::from_le_bytes(*word).wrapping_sub(dispatch.bias) as usize),
+    );
+    let code = &mut module.body_mut(main_loop).block_mut(block).instrs;
+    let Instr::BrTable(branches) = &mut code[position].0 else { bail!("the dispatch has moved") };
+    let mut labels = Vec::from_iter(
+        places.iter().map(|place| *branches.blocks.get(*place).unwrap_or(&branches.default)),
+    );
+    for (opcode, landing) in OPCODES.into_iter().zip(landings) {
+        ensure!(places[opcode as usize] == places[0], "the engine uses opcode {opcode}");
+        labels[opcode as usize] = *landing;
     }
+    branches.blocks = labels.into();
+    code.drain(position - LOOK_UP..position);
+    Ok(())
 }
 
 fn find_dispatch(body: &LocalFunction) -> Result<Dispatch> {
@@ -198,9 +206,9 @@ fn find_dispatch(body: &LocalFunction) -> Result<Dispatch> {
                 ..,
                 Instr::LocalGet(counter),
                 Instr::Load(_),
-                _,
-                _,
-                _,
+                Instr::LocalTee(_),
+                Instr::Const(_),
+                Instr::Binop(_),
                 Instr::Load(table),
                 bias,
                 Instr::Binop(_),

@@ -1,12 +1,15 @@
 //! Turns quickjs.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod anchors;
 mod ascii;
 mod deep_calls;
 mod deep_json;
+mod fast_paths;
 pub mod kinds;
-mod liveness;
 pub mod memory_map;
 mod offsets;
+
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
@@ -51,20 +54,37 @@ pub fn adapt() -> Result<Module> {
     module.link("files.wat", include_str!("files.wat"))?;
     module.link("cells.wat", include_str!("cells.wat"))?;
     ascii::patch(&mut module)?;
+    anchors::patch(&mut module)?;
     module.link("deep_calls.wat", include_str!("deep_calls.wat"))?;
     let process = include_str!("process.wat").replace("{natives}", &kinds::native_definitions());
     module.link("process.wat", &process)?;
     module.link("early.wat", include_str!("early.wat"))?;
     module.link("quick.wat", include_str!("quick.wat"))?;
+    leave_headroom(&mut module)?;
     watch_random(&mut module)?;
     mark_wall_times(&mut module, &date_functions)?;
     // JS_Call does nothing but call the interpreter's loop.
     let main_loop =
         module.callees(module.id("JS_Call")?).next().context("JS_Call calls nothing")?;
+    fast_paths::drop_tracing(&mut module, main_loop)?;
     deep_calls::patch(&mut module, main_loop, LOW_ROOM)?;
     let json = deep_json::patch(&mut module)?;
-    count_host_stack(&mut module, &engine_functions, main_loop, json)?;
+    check_host_stack(&mut module, &engine_functions)?;
+    // Inlined leaves leave 97% of Cranelift's frames as they are, but would swell their estimates.
+    let frames = HashMap::from_iter(
+        module.functions().into_iter().map(|id| (id, module.frame_size(id, id == main_loop))),
+    );
+    fast_paths::inline(&mut module, main_loop, &json)?;
+    count_host_stack(&mut module, main_loop, json, &frames)?;
     Ok(module)
+}
+
+fn leave_headroom(module: &mut Module) -> Result<()> {
+    let [inner] = Vec::from_iter(module.callees(module.id("malloc")?))[..] else {
+        bail!("`malloc` is not the wrapper expected")
+    };
+    module.set_name(inner, "dlmalloc")?;
+    module.leave_headroom()
 }
 
 /// Those that ask for the time zone's offset.
@@ -103,24 +123,10 @@ fn watch_random(module: &mut Module) -> Result<()> {
     Ok(())
 }
 
-/// QuickJS checks only the linear stack, and the host's runs out first, which is a trap. So the
-/// functions that can recurse count their frames, and the check fails once they have used the room.
-fn count_host_stack(
-    module: &mut Module,
-    engine_functions: &[FunctionId],
-    main_loop: FunctionId,
-    json: [FunctionId; 2],
-) -> Result<()> {
+/// QuickJS checks only the linear stack, and the host's runs out first, which is a trap. So its
+/// check also fails once the room is used.
+fn check_host_stack(module: &mut Module, engine_functions: &[FunctionId]) -> Result<()> {
     let room = module.global("room")?;
-    let graph = CallGraph::new(module);
-    let is_code = |id| module.body(id).is_some();
-    // With all that it calls counting for itself, the loop is charged for its own frame alone.
-    let exact: Vec<_> =
-        graph.possible_callees(main_loop).chain([main_loop]).filter(|id| is_code(*id)).collect();
-    let cut = graph.cut_cycles(&exact, is_code)?;
-    let charges =
-        graph.charges(cut, MOST_UNCOUNTED, is_code, |id| module.frame_size(id, id == main_loop));
-
     let (limit, mut checks) = (module.names.number("runtime.stack_limit")?, 0);
     let offset = |instruction: &Instr| match instruction {
         Instr::Load(ir::Load { kind: LoadKind::I32 { .. }, arg, .. }) => Some(arg.offset as u32),
@@ -151,6 +157,27 @@ fn count_host_stack(
         checks == STACK_CHECKS,
         "the engine checks its stack in {checks} places, not {STACK_CHECKS}"
     );
+    Ok(())
+}
+
+/// The functions that can recurse take their frames from the room.
+fn count_host_stack(
+    module: &mut Module,
+    main_loop: FunctionId,
+    json: [FunctionId; 2],
+    frames: &HashMap<FunctionId, u32>,
+) -> Result<()> {
+    let room = module.global("room")?;
+    let graph = CallGraph::new(module);
+    let is_code = |id| module.body(id).is_some();
+    // With all that it calls counting for itself, the loop is charged for its own frame alone.
+    let exact: Vec<_> =
+        graph.possible_callees(main_loop).chain([main_loop]).filter(|id| is_code(*id)).collect();
+    let cut = graph.cut_cycles(&exact, is_code)?;
+    let charges = graph.charges(cut, MOST_UNCOUNTED, is_code, |id| {
+        frames.get(&id).copied().unwrap_or_else(|| module.frame_size(id, false))
+    });
+
     for (id, charge) in charges {
         module.count_frame(
             id,

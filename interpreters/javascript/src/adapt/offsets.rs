@@ -5,7 +5,8 @@ use anyhow::{Result, ensure};
 use ruvy_core::kit::{Module, Names};
 
 /// The glue's name, the value, and a function that must mention it.
-const OFFSETS: [(&str, u32, &str); 4] = [
+const OFFSETS: [(&str, u32, &str); 5] = [
+    ("runtime.dump_flags", 761, "JS_SetDumpFlags"),
     ("runtime.jobs", 692, "JS_IsJobPending"),
     ("runtime.first_job", 696, "JS_IsJobPending"),
     ("runtime.stack_limit", 644, "JS_SetMaxStackSize"),
@@ -13,9 +14,12 @@ const OFFSETS: [(&str, u32, &str); 4] = [
 ];
 
 /// These are in quickjs.h, which is the engine's public interface.
-const CONSTANTS: [(&str, i64); 18] = [
+const CONSTANTS: [(&str, i64); 20] = [
     // A JSValue is an i64: a tag in the high word, and an integer or a pointer in the low.
     ("value.tag", 4),
+    ("value.first_counted", -9 << 32),
+    // How far before what it points to a value has its count of references.
+    ("value.count_before", 4),
     ("tag.object", -1),
     ("tag.rope", -6),
     ("tag.string", -7),

@@ -4,8 +4,6 @@
 ;; method return, and now and then this looks at the clock.
 (module
   (import "engine" "memory" (memory 1))
-  (import "engine" "state" (global $state (mut i32)))
-  (import "engine" "buffer" (global $buffer (mut i32)))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
   (import "engine" "watching" (global $watching (mut i32)))
   (import "engine" "ruvy" (global $ruvy (mut i32)))
@@ -57,29 +55,19 @@
     (call $raise_timer_flag)
     (i32.const 0))
 
-  ;; This makes one of two calls, so it saves which when unwinding, as Asyncify would.
+  ;; asyncify.rs instruments this.
   (func (export "replace rb_threadptr_execute_interrupts") (param $thread i32) (param $blocking i32) (result i32)
-    (local $expired i32) (local $result i32)
-    (if (global.get $state)
+    (local $result i32)
+    (if (i32.and (i32.or (i64.ne (global.get $deadline) (i64.const 0)) (global.get $watching))
+          (i32.eq (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer})))
       (then
-        (i32.store (global.get $buffer) (i32.sub (i32.load (global.get $buffer)) (i32.const 4)))
-        (local.set $expired (i32.load (i32.load (global.get $buffer)))))
-      (else
-        (if (i32.and (i32.or (i64.ne (global.get $deadline) (i64.const 0)) (global.get $watching))
-              (i32.eq (i32.load offset={ec.interrupt_flag} (call $ec)) (i32.const {interrupt.timer}))) (then
-          (if (i64.eqz (global.get $deadline)) (then (return (i32.const 0))))
-          (global.set $checks_left (i32.sub (global.get $checks_left) (i32.const 1)))
-          (if (i32.gt_s (global.get $checks_left) (i32.const 0)) (then (return (i32.const 0))))
-          (global.set $checks_left (global.get $checks_for_each_reading))
-          (if (i64.lt_s (call $now) (global.get $deadline)) (then (return (i32.const 0))))
-          (global.set $deadline (i64.const 0))
-          (local.set $expired (i32.const 1))))))
-    (if (local.get $expired)
-      (then (drop (call $funcall (global.get $ruvy) (global.get $expire_hook) (i32.const 0) (i32.const 0))))
+        (if (i64.eqz (global.get $deadline)) (then (return (i32.const 0))))
+        (global.set $checks_left (i32.sub (global.get $checks_left) (i32.const 1)))
+        (if (i32.gt_s (global.get $checks_left) (i32.const 0)) (then (return (i32.const 0))))
+        (global.set $checks_left (global.get $checks_for_each_reading))
+        (if (i64.lt_s (call $now) (global.get $deadline)) (then (return (i32.const 0))))
+        (global.set $deadline (i64.const 0))
+        (drop (call $funcall (global.get $ruvy) (global.get $expire_hook) (i32.const 0) (i32.const 0))))
       (else (local.set $result (call $execute_interrupts (local.get $thread) (local.get $blocking)))))
-    (if (global.get $state)
-      (then
-        (i32.store (i32.load (global.get $buffer)) (local.get $expired))
-        (i32.store (global.get $buffer) (i32.add (i32.load (global.get $buffer)) (i32.const 4))))
-      (else (call $raise_timer_flag)))
+    (call $raise_timer_flag)
     (local.get $result)))

@@ -2,8 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use ruvy_core::kit::{Module, constant};
-use walrus::ir::{BinaryOp, LoadKind, MemArg, StoreKind};
-use walrus::{FunctionId, ValType};
+use walrus::FunctionId;
 
 use super::memory_map::STATIC_DATA;
 use super::pattern::when;
@@ -30,6 +29,12 @@ const NOTES: [(&str, &str, Option<usize>); 12] = [
 const SAFE_POINTS: [&str; 3] =
     ["rb_threadptr_execute_interrupts", "vm_call_general", "vm_get_ev_const"];
 
+/// A function of the engine, and the one in `priming.wat` to which a rehearsal passes its arguments.
+const LOOK_UPS: [(&str, &str); 2] = [
+    ("callable_method_entry_or_negative", "tell_method"),
+    ("vm_search_method_slowpath0", "tell_call_site"),
+];
+
 pub fn install(module: &mut Module) -> Result<()> {
     module.link("effects.wat", include_str!("effects.wat"))?;
     module.link("early.wat", include_str!("early.wat"))?;
@@ -39,7 +44,11 @@ pub fn install(module: &mut Module) -> Result<()> {
     for id in environment_walkers(module)? {
         begin_with(module, id, "note_whole_environment", None)?;
     }
-    SAFE_POINTS.iter().try_for_each(|name| add_safe_point(module, module.id(name)?))
+    module.link("priming.wat", include_str!("priming.wat"))?;
+    for (function, hook) in LOOK_UPS {
+        begin_with_while(module, function, hook, "look_ups_to_tell")?;
+    }
+    SAFE_POINTS.iter().try_for_each(|name| begin_with_while(module, name, "safe_point", "watching"))
 }
 
 fn begin_with(
@@ -70,44 +79,16 @@ fn environment_walkers(module: &Module) -> Result<Vec<FunctionId>> {
     Ok(found)
 }
 
-/// A caller that rewinds need not pass the same arguments again, so they are held meanwhile.
-fn add_safe_point(module: &mut Module, id: FunctionId) -> Result<()> {
-    let (state, watching) = (module.global("state")?, module.global("watching")?);
-    let (safe_point, memory, held) =
-        (module.id("safe_point")?, module.memory_id, module.names.number("at.held")?);
-    let (types, result) = module.signature(id);
-    let fits = 4 * types.len() as u32 <= module.names.number("at.held.sizeof")?;
-    let is_plain = types.iter().all(|ty| *ty == ValType::I32) && result == Some(ValType::I32);
-    ensure!(fits && is_plain, "`{}` does not have the signature expected", module.name(id));
-    let answer = module.wasm.locals.add(ValType::I32);
+/// While a global is set, has a function first call a hook, with as many arguments as that takes.
+fn begin_with_while(module: &mut Module, function: &str, hook: &str, global: &str) -> Result<()> {
+    let (id, hook, global) = (module.id(function)?, module.id(hook)?, module.global(global)?);
+    let taken = module.signature(hook).0;
+    ensure!(module.signature(id).0.starts_with(&taken), "`{function}` has other parameters");
     module.prepend(id, None, |code, parameters| {
-        let places =
-            || (held.into()..).step_by(4).map(|offset| MemArg { align: 4, offset }).zip(parameters);
-        when(code.global_get(state).global_get(watching).binop(BinaryOp::I32Or), |code| {
-            code.global_get(state).if_else(
-                None,
-                |_| (),
-                |code| {
-                    for (place, parameter) in places() {
-                        code.i32_const(0).local_get(*parameter).store(
-                            memory,
-                            StoreKind::I32 { atomic: false },
-                            place,
-                        );
-                    }
-                },
-            );
-            when(code.call(safe_point).local_tee(answer), |code| {
-                when(code.local_get(answer).i32_const(1).binop(BinaryOp::I32Eq), |code| {
-                    _ = code.i32_const(0).return_()
-                });
-                for (place, parameter) in places() {
-                    code.i32_const(0)
-                        .load(memory, LoadKind::I32 { atomic: false }, place)
-                        .local_set(*parameter);
-                }
-            });
-        });
+        when(code.global_get(global), |code| {
+            parameters[..taken.len()].iter().for_each(|parameter| _ = code.local_get(*parameter));
+            code.call(hook);
+        })
     });
     Ok(())
 }

@@ -4,7 +4,6 @@
   (import "engine" "memory" (memory 1))
   (import "engine" "stack_pointer" (global $stack_pointer (mut i32)))
   (import "engine" "state" (global $state (mut i32)))
-  (import "engine" "buffer" (global $buffer (mut i32)))
   (import "engine" "paused" (global $paused (mut i32)))
   (import "engine" "watching" (global $watching (mut i32)))
   (import "engine" "entry" (global $entry (mut i32)))
@@ -30,12 +29,12 @@
   ;; The entry's frame, and the furthest that it has got.
   (global $entry_frame (mut i32) (i32.const 0))
   (global $furthest (mut i32) (i32.const 0))
-  (global $is_parked_here (mut i32) (i32.const 0))
 
   (func (export "replace define_watch")
     (call $define (i32.const {"default"}) (i32.const {&native_default}) (i32.const 2))
     (call $define (i32.const {"second_stream?"}) (i32.const {&native_second_stream}) (i32.const 0))
     (call $define (i32.const {"unflushed?"}) (i32.const {&native_unflushed}) (i32.const 0))
+    (call $define (i32.const {"forget_output"}) (i32.const {&native_forget_output}) (i32.const 0))
     (global.set $argv_name (call $intern (i32.const {"ARGV"}))))
 
   (func $advance (export "ruvy_advance") (param $pause_at i32) (result i32)
@@ -55,7 +54,11 @@
 
   (func $polish (export "ruvy_polish") (param $collects i32)
     (drop (call $hook (call $intern (i32.const {"polish"})) (call $integer (local.get $collects))))
+    (call $prime_output)
     (call $plug_holes))
+
+  ;; priming.wat replaces this.
+  (func $prime_output)
 
   (func $carry (export "ruvy_carry") (param $path i32) (param $length i32) (result i32)
     (drop (call $hook_with_bytes (call $intern (i32.const {"carry"})) (local.get $path) (local.get $length)))
@@ -64,23 +67,15 @@
   (func $rehearse (export "ruvy_rehearse") (param $position i32) (result i32)
     (i32.eq (i32.const {Qtrue}) (call $hook (call $intern (i32.const {"rehearse"})) (call $integer (local.get $position)))))
 
-  ;; early.rs has a few functions begin with this while the build watches, or while rewinding. It
-  ;; returns 1 if the function must return, and 2 if it must take back its arguments.
-  (func $safe_point (result i32)
-    (if (global.get $state) (then
-      ;; The function that paused is the one reached with no locals left to pop.
-      (if (i32.and (global.get $is_parked_here) (i32.and (i32.eqz (global.get $paused))
-            (i32.eq (i32.load (global.get $buffer)) (i32.const {at.unwound})))) (then
-        (global.set $is_parked_here (i32.const 0))
-        (global.set $state (i32.const 0))
-        (return (i32.const 2))))
-      (return (i32.const 0))))
+  ;; early.rs has a few functions begin with this while the build watches.
+  (func $safe_point
+    (local $pauses i32)
+    (if (global.get $state) (then (return (global.set $state (i32.const 0)))))
     (if (i32.and (i32.lt_u (global.get $stack_pointer) (i32.const {at.stack_top}))
           (call $is_ruby_frame (i32.load offset={ec.cfp} (call $ec))))
-      (then (global.set $is_parked_here (call $is_pause))))
+      (then (local.set $pauses (call $is_pause))))
     (if (i32.and (i32.eq (i32.load offset={frame.iseq} (global.get $entry_frame)) (global.get $entry))
           (i32.gt_u (i32.load offset={frame.pc} (global.get $entry_frame)) (global.get $furthest))) (then
       (global.set $furthest (i32.load offset={frame.pc} (global.get $entry_frame)))
       (call $mark_milestone (call $line_of (global.get $entry_frame)))))
-    (if (global.get $is_parked_here) (then (call $unwind (i32.const {request.pause}))))
-    (global.get $is_parked_here)))
+    (if (local.get $pauses) (then (call $unwind (i32.const {request.pause}))))))

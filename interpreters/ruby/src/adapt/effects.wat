@@ -2,6 +2,7 @@
 ;; to each `note_` function at the start of one of the engine's, which rewinding enters too.
 (module
   (import "engine" "memory" (memory 1))
+  (import "engine" "has_second_stream" (global $has_second_stream (mut i32)))
   (import "engine" "state" (global $state (mut i32)))
   (import "engine" "pinned" (global $pinned (mut i32)))
   (import "engine" "entry" (global $entry (mut i32)))
@@ -17,31 +18,26 @@
   (import "engine" "rb_vm_get_sourceline" (func $source_line (param i32) (result i32)))
   (import "ruvy" "effect" (func $effect (param i32)))
   (import "ruvy" "frame" (func $report_frame (param i32 i32 i32 i32)))
+  (import "engine" "unwritten" (func $unwritten (param i32) (result i32)))
   (import "ruvy" "loading" (func $loading (param i32 i32 i32)))
 
   (global $argv_name (mut i32) (i32.const 0))
-  ;; Whether stdout or stderr has been written through an IO of the program's own.
-  (global $has_second_stream (mut i32) (i32.const 0))
-
-  (func $note (param $kind i32)
-    (if (i32.eqz (global.get $state)) (then (call $effect (local.get $kind)))))
 
   (func $note_arguments
-    (call $note (i32.const {effect.arguments})))
+    (call $effect (i32.const {effect.arguments})))
 
   ;; Taking a snapshot collects.
   (func $note_collector
-    (call $note (i32.const {effect.collector})))
+    (call $effect (i32.const {effect.collector})))
 
   (func $note_input
-    (call $note (i32.const {effect.input})))
+    (call $effect (i32.const {effect.input})))
 
   (func $note_constant (param $name i32)
     (if (i32.eq (local.get $name) (global.get $argv_name)) (then (call $note_arguments))))
 
   ;; Output may wait in a buffer. Only the standard streams are flushed without the finalizers.
   (func $note_write (param $file i32)
-    (if (global.get $state) (then (return)))
     (if (i32.lt_s (call $target_of (i32.load offset={io.fd} (i32.load offset={file.io} (local.get $file)))) (i32.const {memory.root}))
       (then (call $effect (i32.const {effect.output}))))
     (if (i32.or (i32.eq (local.get $file) (global.get $stdout)) (i32.eq (local.get $file) (global.get $stderr)))
@@ -57,18 +53,20 @@
 
   ;; Ruvy.unflushed? is far cheaper than flushing what is empty.
   (func $native_unflushed (param i32) (result i32)
-    (select (i32.const {Qtrue}) (i32.const {Qnil}) (i32.or (global.get $has_second_stream) (i32.or
-      (i32.load offset={io.unwritten} (i32.load offset={file.io} (global.get $stdout)))
-      (i32.load offset={io.unwritten} (i32.load offset={file.io} (global.get $stderr)))))))
+    (select (i32.const {Qtrue}) (i32.const {Qnil}) (i32.or (global.get $has_second_stream)
+      (i32.or (call $unwritten (global.get $stdout)) (call $unwritten (global.get $stderr))))))
+
+  ;; Ruvy.forget_output empties stdout's buffer, and says whether this is a build.
+  (func $native_forget_output (param i32) (result i32)
+    (i32.store offset={io.unwritten} (i32.load offset={file.io} (global.get $stdout)) (i32.const 0))
+    (select (i32.const {Qnil}) (i32.const {Qtrue}) (global.get $running)))
 
   (func $note_load (param $path i32)
-    (if (global.get $state) (then (return)))
     (call $loading (call $string_bytes (local.get $path)) (i32.load offset={string.length} (local.get $path)) (i32.const 0))
     (call $count_loaded_files (global.get $running)))
 
   ;; An extension's name is not absolute, and it has not been counted yet.
   (func $note_loaded (param $path i32)
-    (if (global.get $state) (then (return)))
     (call $loading (call $string_bytes (local.get $path)) (i32.load offset={string.length} (local.get $path)) (i32.const 1))
     (if (i32.ne (i32.load8_u (call $string_bytes (local.get $path))) (i32.const 0x2f))
       (then (call $count_loaded_files (global.get $running)))))

@@ -2,7 +2,6 @@
 ;; changed again at start, on top of the host's.
 (module
   (import "engine" "memory" (memory 1))
-  (import "engine" "state" (global $state (mut i32)))
   (import "engine" "running" (global $running (mut i32)))
   (import "engine" "string_bytes" (func $string_bytes (param i32) (result i32)))
   (import "engine" "calloc" (func $calloc (param i32 i32) (result i32)))
@@ -17,12 +16,16 @@
   (import "original" "unsetenv" (func $unsetenv (param i32) (result i32)))
   (import "ruvy" "variable_read" (func $variable_read (param i32 i32)))
   (import "ruvy" "variable_written" (func $variable_written (param i32 i32)))
+  (import "wasi_snapshot_preview1" "environ_sizes_get" (func $environ_sizes_get (param i32 i32) (result i32)))
 
   ;; A list with one change for each name.
   (global $changes (mut i32) (i32.const 0))
 
   (func $renew_environment
     (local $change i32)
+    ;; The build's host had no variable either.
+    (if (i32.eqz (call $environ_sizes_get (i32.const {at.first_word}) (i32.const {at.second_word})))
+      (then (if (i32.eqz (i32.load (i32.const {at.first_word}))) (then (return)))))
     (call $forget_environment)
     (call $read_environment)
     (local.set $change (global.get $changes))
@@ -77,4 +80,4 @@
 
   ;; Each function that walks `environ` itself begins with this.
   (func $note_whole_environment
-    (if (i32.eqz (global.get $state)) (then (call $variable_read (i32.const 0) (i32.const 0))))))
+    (call $variable_read (i32.const 0) (i32.const 0))))

@@ -11,6 +11,7 @@ use ruvy_core::kit::{CallGraph, Module, callee};
 use walrus::ir::BinaryOp;
 use walrus::{FunctionId, InstrSeqBuilder, ValType};
 
+use super::asyncify::Instrumented;
 use super::pattern::{reads, signature_text, when};
 use crate::assets;
 
@@ -27,9 +28,9 @@ const MOST_UNCOUNTED: u32 = 1536;
 
 /// Almost every function reaches the VM through one of these, and none is on a hot path. Guarding
 /// them first spares the hot ones.
-const COLD_FUNNELS: [&str; 12] = [
+const COLD_FUNNELS: [&str; 11] = [
     "rb_raise",
-    "rb_bug",
+    "original.rb_bug",
     "rb_exc_raise",
     "rb_warn",
     "rb_sprintf",
@@ -39,32 +40,38 @@ const COLD_FUNNELS: [&str; 12] = [
     "gc_continue",
     "garbage_collect_with_gvl",
     "rb_exec_event_hooks",
-    "rb_vm_lock_enter_body",
 ];
 
 /// `wrappers` are those of `jumps.rs`.
 pub fn install(
     module: &mut Module,
     wrappers: &[FunctionId],
-    vm_loop: [FunctionId; 2],
+    Instrumented { functions, calm, vm_loop }: &Instrumented,
 ) -> Result<()> {
     let (state, buffer) = (module.global("state")?, module.global("buffer")?);
     let engine_code = || module.functions().into_iter().filter(|id| assets::is_engine_code(*id));
     // Asyncify made the callers of these ready for them to unwind.
-    let mut unwinding: HashSet<_> = engine_code().filter(|id| reads(module, *id, buffer)).collect();
+    let mut unwinding: HashSet<_> =
+        engine_code().filter(|id| functions.contains(id) || reads(module, *id, buffer)).collect();
     unwinding.extend(wrappers);
     let plain: HashSet<_> = engine_code().filter(|id| !reads(module, *id, state)).collect();
 
     let graph = CallGraph::new(module);
     let funnels = COLD_FUNNELS.iter().map(|name| module.id(name)).collect::<Result<Vec<_>>>()?;
-    ensure!(funnels.iter().all(|id| unwinding.contains(id)), "a cold funnel cannot unwind");
+    for id in &funnels {
+        ensure!(
+            functions.contains(id) || wrappers.contains(id),
+            "`{}` cannot unwind",
+            module.name(*id)
+        );
+    }
     let recursive = plain_recursion(&graph, &plain);
     let first = [funnels, recursive.iter().copied().collect()].concat();
     let cut = graph.cut_cycles(&first, |id| unwinding.contains(&id))?;
     let frame_size = |id| module.frame_size(id, vm_loop.contains(&id));
     let charges = graph.charges(cut, MOST_UNCOUNTED, |id| unwinding.contains(&id), frame_size);
 
-    pass_jumps_up(module, &graph, &recursive, &plain)?;
+    pass_jumps_up(module, &graph, &recursive, calm)?;
     charges.into_iter().try_for_each(|(id, charge)| match recursive.contains(&id) {
         true => guard_plain(module, id, charge),
         false => guard(module, id, charge),
@@ -89,14 +96,14 @@ fn pass_jumps_up(
     module: &mut Module,
     graph: &CallGraph,
     raisers: &BTreeSet<FunctionId>,
-    plain: &HashSet<FunctionId>,
+    calm: &HashSet<FunctionId>,
 ) -> Result<()> {
     let (mut raisers, mut callers) = (raisers.clone(), BTreeSet::new());
     let mut pending: Vec<_> = raisers.iter().copied().collect();
     while let Some(id) = pending.pop() {
         for caller in graph.callers(id) {
             callers.insert(caller);
-            if plain.contains(&caller) && raisers.insert(caller) {
+            if calm.contains(&caller) && raisers.insert(caller) {
                 pending.push(caller);
             }
         }

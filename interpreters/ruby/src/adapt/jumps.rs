@@ -31,8 +31,6 @@ pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
             module.redirect(id, "_rb_wasm_setjmp", "enter_blocking_region")?;
             continue;
         }
-        let fits = module.locals_size(id) <= module.names.number("jump.locals.sizeof")?;
-        ensure!(fits, "the locals of `{name}` overflow a jump buffer");
         module.redirect(id, "_rb_wasm_setjmp", "setjmp")?;
         // This one has the allocator inlined. It is cold, and a full-size buffer works as well.
         if name != "rb_gc_run_obj_finalizer" {
@@ -42,6 +40,16 @@ pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
         wrappers.push(id);
     }
     Ok(wrappers)
+}
+
+/// Instrumenting may add locals, so this comes after it.
+pub fn check_buffers(module: &Module, wrappers: &[FunctionId]) -> Result<()> {
+    for name in wrappers.iter().map(|id| module.name(*id)) {
+        let size = module.locals_size(module.id(&format!("original.{name}"))?);
+        let fits = size <= module.names.number("jump.locals.sizeof")?;
+        ensure!(fits, "the locals of `{name}` overflow a jump buffer");
+    }
+    Ok(())
 }
 
 /// Turns each `ruby_xmalloc(sizeof(rb_wasm_jmp_buf))` into `jump_buffer(size)`.

@@ -29,5 +29,6 @@ pub fn shrink(module: &mut Module) -> Result<()> {
     )?;
 
     module.link("memory.wat", include_str!("memory.wat"))?;
+    module.leave_headroom()?;
     module.redirect(module.id("original.fiber_pool_expand")?, "mmap", "map_stacks")
 }

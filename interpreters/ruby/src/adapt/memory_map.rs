@@ -30,8 +30,7 @@ const ABOVE_STACK: [(&str, u32); 12] = [
     ("winter_name", 16),
     ("summer_name", 16),
     ("spill_arguments", SPILL_ARGUMENTS),
-    // The arguments of the function in which the program is paused.
-    ("held", 32),
+    ("look_up", 32),
     ("load_counter", 4),
     ("first_word", 4),
     ("second_word", 4),
@@ -101,6 +100,9 @@ const HANDLE: [(&str, u32); 4] = [("node", 4), ("position", 4), ("flags", 4), ("
 /// A change to the environment. With no value it deletes, and without `overwrites` it is a default.
 const CHANGE: [(&str, u32); 4] = [("next", 4), ("name", 4), ("value", 4), ("overwrites", 4)];
 
+/// A look-up of a method. Its key is the method's name or, with a call site, that site's description.
+const LOOK_UP: [(&str, u32); 4] = [("class", 4), ("key", 4), ("code", 4), ("site", 4)];
+
 /// Why the stack is unwinding.
 const REQUESTS: [&str; 6] = ["jump", "scan", "spill", "switch", "capture", "pause"];
 
@@ -118,6 +120,7 @@ pub fn define(names: &mut Names) -> Result<()> {
     names.lay_out("alias", 0, &ALIAS);
     names.lay_out("node", 0, &NODE);
     names.lay_out("handle", 0, &HANDLE);
+    names.lay_out("look_up", 0, &LOOK_UP);
     names.lay_out("change", 0, &CHANGE);
     // Before the engine runs, nothing is unwound.
     names.lay_out(

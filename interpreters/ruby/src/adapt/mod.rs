@@ -1,5 +1,6 @@
 //! Turns ruby.wasm, a library for JavaScript hosts, into an engine for WASI programs.
 
+mod asyncify;
 mod early;
 mod fast_paths;
 mod files;
@@ -10,6 +11,8 @@ mod memory;
 pub mod memory_map;
 mod offsets;
 mod pattern;
+mod rewinding;
+mod sites;
 mod vm_loop;
 
 use anyhow::{Context, Result, ensure};
@@ -33,6 +36,7 @@ pub fn adapt() -> Result<Module> {
     names.define("most_room", guards::MOST_ROOM);
     let mut module = Module::parse(&assets::engine(), names, assets::function_name)?;
     name_globals(&mut module)?;
+    let stripped = asyncify::strip(&mut module)?;
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     heap::clear_packed_files(&mut module)?;
     heap::name_settings(&mut module)?;
@@ -56,8 +60,10 @@ pub fn adapt() -> Result<Module> {
     drop_javascript_bridge(&mut module);
 
     let wrappers = jumps::localize(&mut module)?;
-    let vm_loop = fast_paths::add(&mut module)?;
-    guards::install(&mut module, &wrappers, vm_loop)?;
+    let hot = fast_paths::add(&mut module)?;
+    let instrumented = asyncify::instrument(&mut module, &stripped, &hot)?;
+    jumps::check_buffers(&module, &wrappers)?;
+    guards::install(&mut module, &wrappers, &instrumented)?;
     Ok(module)
 }
 

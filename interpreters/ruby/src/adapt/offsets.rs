@@ -20,6 +20,12 @@ const OFFSETS: &[(&str, &str)] = &[
     ("io.unwritten", "rb_io.wbuf + rb_io_internal_buffer.len"),
     ("float.value", "RFloat.float_value"),
     ("type.mask", "RUBY_T_MASK"),
+    ("type.class", "RUBY_T_CLASS"),
+    ("iseq.body", "rb_iseq_struct.body"),
+    ("body.calls", "rb_iseq_constant_body.call_data"),
+    ("body.call_count", "rb_iseq_constant_body.ci_size"),
+    ("call.info", "rb_call_data.ci"),
+    ("call.sizeof", "rb_call_data.sizeof"),
     ("type.float", "RUBY_T_FLOAT"),
     ("type.string", "RUBY_T_STRING"),
     ("ec.vm_stack", "rb_execution_context_struct.vm_stack"),
@@ -34,6 +40,10 @@ const OFFSETS: &[(&str, &str)] = &[
     ("file.io", "RFile.fptr"),
     ("io.fd", "rb_io.fd"),
     ("ec.stack_end", "rb_execution_context_struct.machine.stack_end"),
+    ("ec.registers", "rb_execution_context_struct.machine.regs"),
+    ("info.name", "rb_callinfo.mid"),
+    ("info.count", "rb_callinfo.argc"),
+    ("info.sizeof", "rb_callinfo.sizeof"),
     ("interrupt.timer", "TIMER_INTERRUPT_MASK"),
     ("frame.sizeof", "rb_control_frame_struct.sizeof"),
     ("frame.pc", "rb_control_frame_struct.pc"),
@@ -69,6 +79,10 @@ pub fn define(names: &mut Names) -> Result<()> {
     for (name, parts) in OFFSETS {
         names.define(name, find(parts)?);
     }
+    // An internal object has its kind in the first four of the flags that are a type's own.
+    let memo = |kind: u32, ty| anyhow::Ok(kind << find("RUBY_FL_USHIFT")? | find(ty)?);
+    names.define("type.memo_mask", memo(15, "RUBY_T_MASK")?);
+    names.define("type.iseq", memo(find("imemo_iseq")?, "RUBY_T_IMEMO")?);
     check_wasi()
 }
 

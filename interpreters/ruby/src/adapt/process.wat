@@ -11,6 +11,7 @@
   (import "engine" "malloc" (func $malloc (param i32) (result i32)))
   (import "engine" "free" (func $free (param i32)))
   (import "engine" "strlen" (func $strlen (param i32) (result i32)))
+  (import "engine" "__isatty" (func $is_terminal (param i32) (result i32)))
   (import "engine" "ruby_init" (func $ruby_init))
   (import "engine" "ruby_sysinit" (func $ruby_sysinit (param i32 i32)))
   (import "engine" "ruby_options" (func $ruby_options (param i32 i32) (result i32)))
@@ -52,6 +53,8 @@
   (global $running (mut i32) (i32.const 0))
   (global $ended (mut i32) (i32.const 0))
   (global $needs_finalizers (mut i32) (i32.const 0))
+  ;; Whether stdout or stderr has been written through an IO of the program's own.
+  (global $has_second_stream (mut i32) (i32.const 0))
   (global $protected (mut i32) (i32.const 0))
   (global $stdout (mut i32) (i32.const 0))
   (global $stderr (mut i32) (i32.const 0))
@@ -239,10 +242,16 @@
     (if (global.get $entry)
       (then (call $thaw))
       (else (if (i32.eqz (call $boot_at_run_time)) (then (call $exit_with (i32.const 1))))))
-    (drop (call $hook (global.get $start_hook) (call $read_arguments)))
-    (call $free (global.get $bytes))
+    (call $begin (call $read_arguments))
     (if (i32.eqz (i32.load (i32.const {at.jump_state})))
       (then (call $run_entry))))
+
+  ;; Most runs have neither arguments nor a terminal, and so no need of Ruvy.start.
+  (func $begin (param $has_arguments i32)
+    (if (i32.or (i32.eq (local.get $has_arguments) (i32.const {Qtrue})) (call $is_terminal (i32.const {wasi.STDOUT})))
+      (then (drop (call $hook (global.get $start_hook) (local.get $has_arguments))))
+      (else (i32.store (i32.const {at.jump_state}) (i32.const 0))))
+    (call $free (global.get $bytes)))
 
   ;; Runs whatever is left of the entry.
   (func $run_entry
@@ -301,12 +310,17 @@
     (drop (call $rb_protect (i32.const {&call_hook}) (global.get $report_hook) (i32.const 0))))
 
   ;; Finalizers flush files, but finding them means visiting every object. A program with no
-  ;; finalizer and no file open for writing only needs its stdio flushed.
+  ;; finalizer and no file open for writing only needs its stdio flushed, and most only stdout.
+  ;; asyncify.rs instruments this.
   (func (export "replace rb_objspace_call_finalizer")
-    (if (i32.eqz (global.get $state)) (then (global.set $protected (global.get $needs_finalizers))))
-    (if (global.get $protected)
-      (then (call $run_finalizers))
-      (else (drop (call $rb_protect (i32.const {&call_hook}) (global.get $finish_hook) (i32.const 0))))))
+    (if (global.get $needs_finalizers) (then (return (call $run_finalizers))))
+    (if (i32.or (global.get $has_second_stream) (call $unwritten (global.get $stderr)))
+      (then (drop (call $rb_protect (i32.const {&call_hook}) (global.get $finish_hook) (i32.const 0)))))
+    (if (call $unwritten (global.get $stdout))
+      (then (drop (call $rb_protect (i32.const {&rb_io_flush}) (global.get $stdout) (i32.const 0))))))
+
+  (func $unwritten (param $file i32) (result i32)
+    (i32.load offset={io.unwritten} (i32.load offset={file.io} (local.get $file))))
 
   (func (export "replace rb_define_finalizer") (param i32 i32) (result i32)
     (global.set $needs_finalizers (i32.const 1))
@@ -319,6 +333,8 @@
   ;; The host frees everything at once.
   (func (export "replace ruby_vm_destruct") (param i32) (result i32)
     (i32.const 0))
+  (func (export "replace rb_jit_cont_finish"))
+  (func (export "replace ruby_sig_finalize"))
 
   ;; Without these the engine has no wasi-vfs and no JavaScript bridge: `require "js"` is a LoadError.
   (func (export "replace __wasi_vfs_rt_init_ctor"))

@@ -1,8 +1,6 @@
 ;; What ruvy/threads.rb cannot do in Ruby.
 (module
   (import "engine" "memory" (memory 1))
-  (import "engine" "state" (global $state (mut i32)))
-  (import "engine" "buffer" (global $buffer (mut i32)))
   (import "engine" "ruvy" (global $ruvy (mut i32)))
   (import "engine" "define" (func $define (param i32 i32 i32)))
   (import "engine" "intern" (func $intern (param i32) (result i32)))
@@ -32,43 +30,18 @@
   (func (export "replace rb_ractor_terminate_all")
     (if (global.get $has_threads) (then (drop (call $rb_protect (i32.const {&call_hook}) (global.get $stop_hook) (i32.const 0))))))
 
-  (func $push_word (param $word i32)
-    (i32.store (i32.load (global.get $buffer)) (local.get $word))
-    (i32.store (global.get $buffer) (i32.add (i32.load (global.get $buffer)) (i32.const 4))))
-
-  (func $pop_word (result i32)
-    (i32.store (global.get $buffer) (i32.sub (i32.load (global.get $buffer)) (i32.const 4)))
-    (i32.load (i32.load (global.get $buffer))))
-
   ;; routes.wat replaces this.
   (func $would_block (param i32) (result i32) (unreachable))
 
   (func $native_would_block (param i32) (param $fd i32) (result i32)
     (select (i32.const {Qtrue}) (i32.const {Qnil}) (call $would_block (i32.shr_s (local.get $fd) (i32.const 1)))))
 
-  ;; Before a read of an empty pipe, Ruvy.wait_for lets other threads fill it. Unwinding from there
-  ;; saves the arguments, and in any case a word that says whether it was from there.
+  ;; Before a read of an empty pipe, Ruvy.wait_for lets other threads fill it. asyncify.rs instruments this.
   (func (export "replace rb_thread_io_blocking_call") (param $io i32) (param $function i32) (param $data i32) (param $events i32) (result i32)
-    (local $waits i32) (local $result i32)
-    (if (global.get $state)
-      (then (if (local.tee $waits (call $pop_word)) (then
-        (local.set $events (call $pop_word))
-        (local.set $data (call $pop_word))
-        (local.set $function (call $pop_word))
-        (local.set $io (call $pop_word)))))
-      (else (if (i32.eq (local.get $function) (i32.const {read_function})) (then
-        (local.set $waits (i32.and (i32.eqz (i32.load offset={reading.nonblock} (local.get $data)))
-          (call $would_block (i32.load offset={reading.fd} (local.get $data)))))))))
-    (if (local.get $waits) (then
-      (if (i32.eqz (global.get $state))
-        (then (i32.store (i32.const {at.hook_argument}) (call $integer (i32.load offset={reading.fd} (local.get $data))))))
-      (drop (call $funcall (global.get $ruvy) (global.get $wait_hook) (i32.const 1) (i32.const {at.hook_argument})))
-      (if (global.get $state) (then
-        (call $push_word (local.get $io))
-        (call $push_word (local.get $function))
-        (call $push_word (local.get $data))
-        (call $push_word (local.get $events))
-        (return (call $push_word (i32.const 1)) (i32.const 0))))))
-    (local.set $result (call $blocking_call (local.get $io) (local.get $function) (local.get $data) (local.get $events)))
-    (if (global.get $state) (then (call $push_word (i32.const 0))) (else (call $raise_timer_flag)))
-    (local.get $result)))
+    (if (i32.eq (local.get $function) (i32.const {read_function})) (then
+      (if (i32.and (i32.eqz (i32.load offset={reading.nonblock} (local.get $data)))
+            (call $would_block (i32.load offset={reading.fd} (local.get $data)))) (then
+        (i32.store (i32.const {at.hook_argument}) (call $integer (i32.load offset={reading.fd} (local.get $data))))
+        (drop (call $funcall (global.get $ruvy) (global.get $wait_hook) (i32.const 1) (i32.const {at.hook_argument})))))))
+    (call $blocking_call (local.get $io) (local.get $function) (local.get $data) (local.get $events))
+    (call $raise_timer_flag)))

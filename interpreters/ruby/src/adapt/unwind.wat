@@ -3,7 +3,7 @@
 ;; All of them rest on Asyncify. While $state is 1 (unwinding), each function pushes its locals to
 ;; $buffer and returns. While it is 2 (rewinding), each pops them and repeats its last call. Glue
 ;; on the stack at such a time must do the same, or else be transparent: make one call, with no
-;; effect before it when rewinding and none after it when unwinding.
+;; effect before it when rewinding and none after it when unwinding. asyncify.rs can instrument glue.
 ;;
 ;; The host's stack is small and of unknown size, so a Ruby stack is run in segments. Guards (see
 ;; guards.rs) take their frames from $room. When it runs out, the stack is unwound and parked in
@@ -21,6 +21,7 @@
   (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
   (import "engine" "rb_ec_stack_overflow" (func $raise_overflow (param i32 i32)))
   (import "original" "ruby_xfree" (func $xfree (param i32)))
+  (import "original" "rb_bug" (func $bug (param i32 i32)))
 
   ;; With less linear stack than this, a call raises SystemStackError. Beneath every stack's bottom
   ;; lie 64 KiB more, for the raising itself.
@@ -226,6 +227,12 @@
       (i32.sub (global.get $stack_pointer) (i32.load offset={segment.bottom} (global.get $segment)))
       (i32.shl (global.get $least_stack) (i32.const 1))))
 
+  ;; Its callers cannot be rewound (see asyncify.rs), so the report must not spill.
+  (func (export "replace rb_bug") (param i32 i32)
+    (global.set $pinned (i32.const 1))
+    (call $bug (local.get 0) (local.get 1))
+    (unreachable))
+
   ;; ---- setjmp and longjmp
 
   ;; Takes the place of a malloc. The caller's epilogue gives the stack back.
@@ -243,6 +250,8 @@
   ;; Unwinds the caller alone: its wrapper (see jumps.rs) claims the unwinding, and rewinds it.
   (func $setjmp (param $buffer i32) (result i32)
     (if (global.get $state) (then (return (call $land))))
+    ;; This one is only to show the registers to the GC, and nothing jumps to it.
+    (if (i32.eq (local.get $buffer) (i32.add (call $ec) (i32.const {ec.registers}))) (then (return (i32.const 0))))
     (i32.store offset={jump.unwinding} (local.get $buffer) (i32.add (local.get $buffer) (i32.const {jump.locals})))
     (i32.store offset={jump.stack_pointer} (local.get $buffer) (global.get $stack_pointer))
     (i32.store offset={jump.level} (local.get $buffer) (global.get $level))

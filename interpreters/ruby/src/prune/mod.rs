@@ -22,6 +22,7 @@ pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     }
     if is_cut(CLEARING) {
         module.copy_body(module.id("original.dlfree")?, module.id("dlfree")?);
+        module.drop_headroom()?;
     }
     let mut extensions = extensions::registrations(module)?;
     extensions.retain(|extension| is_cut(&extension.name));

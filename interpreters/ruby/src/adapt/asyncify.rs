@@ -1,0 +1,151 @@
+//! Takes Binaryen's Asyncify out of the engine, and later puts a leaner one in.
+//!
+//! Binaryen puts every stretch of code under a test of its state, so that rewinding can skip it.
+//! That is half of the engine's code. `rewinding.rs` keeps the same protocol (see `unwind.wat`) with
+//! one test for each call. Between the two steps, patches and inlining see plain code.
+
+use std::collections::HashSet;
+
+use anyhow::{Context, Result, ensure};
+use ruvy_core::kit::{CallGraph, Module, blocks, drop_stores, number, simplify};
+use walrus::ir::Instr;
+use walrus::{FunctionId, LocalFunction};
+
+use super::pattern::{is_get, is_set};
+use super::rewinding::{Rewinding, Style};
+use super::sites::Sites;
+use super::vm_loop;
+use crate::assets;
+
+/// This ends the process, so its callers need not be ready to come back from it.
+const FATAL: &str = "rb_bug";
+
+/// Glue that makes more than one call that may unwind. Other glue follows the protocol by hand.
+const GLUE: [&str; 5] = [
+    "rb_data_s_new",
+    "rb_objspace_call_finalizer",
+    "repeat_look_up",
+    "rb_thread_io_blocking_call",
+    "rb_threadptr_execute_interrupts",
+];
+
+/// Most of the engine is instrumented.
+const LEAST_STRIPPED: usize = 10_000;
+
+/// What was instrumented in the release.
+pub struct Stripped {
+    /// A body is known by where it was in the release, which stays with it when glue moves it.
+    bodies: HashSet<usize>,
+    /// Those functions, and the ones that start to unwind.
+    unwinding: HashSet<FunctionId>,
+}
+
+/// What is instrumented now.
+pub struct Instrumented {
+    pub functions: HashSet<FunctionId>,
+    /// Those, glue included, after whose calls nothing tests for unwinding.
+    pub calm: HashSet<FunctionId>,
+    /// The VM's loop, and its copy for rewinding.
+    pub vm_loop: [FunctionId; 2],
+}
+
+/// With a state that is always 0, all that Binaryen added folds away.
+pub fn strip(module: &mut Module) -> Result<Stripped> {
+    let (state, buffer) = (module.global("state")?, module.global("buffer")?);
+    let found = module.each_body(|id, body| {
+        if !has(body, |each| is_get(each, buffer)) || has(body, |each| is_set(each, state)) {
+            return None;
+        }
+        simplify(body, |each| is_get(each, state).then(|| number(0)));
+        Some((id, origin(body)?, !has(body, |each| is_get(each, buffer))))
+    });
+    ensure!(
+        found.len() >= LEAST_STRIPPED && found.iter().all(|(.., is_clean)| *is_clean),
+        "the engine is not instrumented as expected"
+    );
+
+    let (graph, mut pending) =
+        (CallGraph::whole(module), module.functions_with(|each| is_set(each, state)));
+    let mut unwinding = HashSet::from_iter(found.iter().map(|(id, ..)| *id));
+    while let Some(id) = pending.pop() {
+        if unwinding.insert(id) {
+            pending.extend(graph.callers(id));
+        }
+    }
+    Ok(Stripped { bodies: found.iter().map(|(_, origin, _)| *origin).collect(), unwinding })
+}
+
+/// Instruments the stripped functions that can still unwind. The `hot` ones get faster, larger code.
+pub fn instrument(
+    module: &mut Module,
+    stripped: &Stripped,
+    hot: &HashSet<FunctionId>,
+) -> Result<Instrumented> {
+    let unwinding = may_unwind(module, stripped)?;
+    let sites = Sites::new(module, unwinding);
+    let rewinding = Rewinding::link(module, &sites)?;
+    let vm_loop = vm_loop::Copies::make(module)?;
+    let glue = GLUE.iter().map(|name| module.id(name)).collect::<Result<Vec<_>>>()?;
+    let outcomes = module.each_body(|id, body| {
+        if !origin(body).is_some_and(|origin| stripped.bodies.contains(&origin))
+            && !glue.contains(&id)
+        {
+            return None;
+        }
+        let style = match () {
+            _ if id == vm_loop.fast => Style::Forward,
+            _ if hot.contains(&id) || id == vm_loop.rewinding => Style::Fast,
+            _ => Style::Small,
+        };
+        let outcome = sites.clear_stack(body).and_then(|()| {
+            drop_stores(body, |rest| sites.leads_to_site(rest));
+            rewinding.instrument(body, style)
+        });
+        (outcome.is_err() || sites.may_unwind(id) || id == vm_loop.rewinding)
+            .then_some((id, outcome))
+    });
+    let mut functions = HashSet::new();
+    for (id, outcome) in outcomes {
+        outcome.with_context(|| format!("cannot instrument `{}`", module.name(id)))?;
+        functions.insert(id);
+    }
+    let calm = module
+        .functions()
+        .into_iter()
+        .filter(|id| !sites.may_unwind(*id) && !functions.contains(id))
+        .collect();
+    Ok(Instrumented { functions, calm, vm_loop: vm_loop.join(module)? })
+}
+
+/// All but the functions whose every path of calls is short of a pointer, a cycle and an unwinding.
+/// A cycle counts because its guard unwinds.
+fn may_unwind(module: &Module, stripped: &Stripped) -> Result<HashSet<FunctionId>> {
+    let state = module.global("state")?;
+    let fatal = module.id(FATAL)?;
+    let is_known_calm = |id: &FunctionId| {
+        *id == fatal
+            || module.body(*id).is_none()
+            || assets::is_engine_code(*id) && !stripped.unwinding.contains(id)
+    };
+    let mut unwinding =
+        HashSet::from_iter(module.functions().into_iter().filter(|id| !is_known_calm(id)));
+    let certain = module.functions_with(|each| each.is_call_indirect() || is_set(each, state));
+    let (certain, graph) = (HashSet::<_>::from_iter(certain), CallGraph::whole(module));
+    let mut pending = module.functions();
+    while let Some(id) = pending.pop() {
+        let is_calm =
+            !certain.contains(&id) && graph.callees(id).all(|callee| !unwinding.contains(&callee));
+        if is_calm && unwinding.remove(&id) {
+            pending.extend(graph.callers(id));
+        }
+    }
+    Ok(unwinding)
+}
+
+fn origin(body: &LocalFunction) -> Option<usize> {
+    body.original_range.as_ref().map(|range| range.start)
+}
+
+fn has(body: &LocalFunction, test: impl Fn(&Instr) -> bool) -> bool {
+    blocks(body).into_iter().any(|block| body.block(block).iter().any(|(each, _)| test(each)))
+}
