@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use ruvy_core::format_size;
 
-use crate::contenders::{Arena, Compiled};
+use crate::contenders::{Arena, Compiled, baseline};
 use crate::support::finish;
 use crate::support::host::Setting;
 use crate::timing::{Timer, mebibytes, median_of_three, shown, table, timed};
@@ -112,9 +112,8 @@ fn build_cost(arena: &Arena, entry: &str) -> (Duration, usize) {
     (time, peak)
 }
 
-/// `RUVY_BASELINE` may name another build of Ruvy, to take turns with this one.
 pub fn edit_and_run(arena: &Arena, _: &mut Timer) -> String {
-    let (workspace, baseline) = (&arena.workspace, std::env::var_os("RUVY_BASELINE"));
+    let (workspace, baseline) = (&arena.workspace, baseline());
     let binaries = Vec::from_iter([env!("CARGO_BIN_EXE_ruvy").into()].into_iter().chain(baseline));
     let rows = [("edited.rb", "puts"), ("edited.js", "console.log")].map(|(entry, print)| {
         let mut times = vec![Vec::new(); binaries.len()];

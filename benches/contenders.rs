@@ -1,6 +1,7 @@
 //! The programs, and the ways to run each.
 
 use std::cell::{LazyCell, OnceCell};
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -68,6 +69,13 @@ impl Arena {
     pub fn build(&self, arguments: &[&str], more: &[&str]) -> Vec<u8> {
         self.workspace.build(&[arguments, more].concat());
         self.workspace.read("index.wasm")
+    }
+
+    /// The same program from the other build of Ruvy, if there is one.
+    pub fn build_baseline(&self, arguments: &[&str]) -> Option<Compiled> {
+        let mut command = self.workspace.command(baseline()?, &[&["build"], arguments].concat());
+        finish(&mut command, b"").succeeded();
+        Some(Compiled::new(self.workspace.read("index.wasm"), false))
     }
 
     pub fn wants(&self, name: &str) -> bool {
@@ -154,6 +162,11 @@ impl Compiled {
         outcome.unwrap();
         running
     }
+}
+
+/// `RUVY_BASELINE` may name another build of Ruvy, to take turns with this one.
+pub fn baseline() -> Option<OsString> {
+    std::env::var_os("RUVY_BASELINE")
 }
 
 fn link(engine: &Engine, wasm: &[u8], is_stock: bool) -> Host {

@@ -23,10 +23,11 @@ use timing::Timer;
 
 type Group = fn(&Arena, &mut Timer) -> String;
 
-const GROUPS: [(&str, Group); 11] = [
+const GROUPS: [(&str, Group); 12] = [
     ("startup", startup::ruby),
     ("javascript", startup::javascript),
-    ("throughput", throughput::run),
+    ("throughput", throughput::ruby),
+    ("quickjs", throughput::javascript),
     ("hosting", hosting::run),
     ("sharing", sharing::start),
     ("tenants", sharing::tenants),

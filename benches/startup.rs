@@ -6,7 +6,7 @@ use ruvy_core::format_size;
 
 use crate::chart;
 use crate::contenders::{Arena, Compiled, Program};
-use crate::timing::{Timer, mebibytes, shown, table, timed};
+use crate::timing::{Timer, faults, mebibytes, median_of_three, shown, table, timed};
 
 const ORDER: &str = r#"{"n": 2, "bar": "baz"}"#;
 const ZOD_ORDER: &str =
@@ -103,12 +103,17 @@ fn compare(
         // ActiveModel starts a thread as it loads, which stock cannot.
         let stock =
             (native == "ruby" && !program.name.starts_with("activemodel")).then(|| &*arena.stock);
+        let baseline = ["hello", "json", "liquid"]
+            .contains(&program.name)
+            .then(|| arena.build_baseline(program.build))
+            .flatten();
         let expected = arena.run_natively(native, program);
         let mut modules = Vec::new();
         for (name, compiled) in [
             ("plain", Some(&plain)),
             ("warmed", warmed.as_ref()),
             ("warmed export", export.as_ref()),
+            ("baseline", baseline.as_ref()),
             ("no-snapshot", Some(&booting)),
             ("stock", stock),
         ] {
@@ -117,6 +122,7 @@ fn compare(
             let mut counted = compiled.run_counting_fuel(&setting);
             assert_eq!(counted.output(), expected, "{name} differs on {}", program.name);
             let facts = [
+                median_of_three(|| faults(|| drop(compiled.run(&setting)))).to_string(),
                 counted.fuel_used().to_string(),
                 mebibytes(counted.memory().len()),
                 format_size(compiled.wasm.len() as u64),
@@ -144,7 +150,7 @@ fn compare(
         let labels = modules
             .iter()
             .map(|(name, .., facts)| (*name, facts.as_str()))
-            .chain([("native", " |  |  | ")]);
+            .chain([("native", " |  |  |  | ")]);
         for ((name, facts), time) in labels.clone().zip(&times) {
             rows.push(format!(
                 "{} | {name} | {} | {:.1}× | {facts}",
@@ -156,7 +162,10 @@ fn compare(
         all_times.push((program.name, labels.map(|(name, _)| name).zip(times).collect()));
     }
     (
-        table("Program | Contender | Time | Against Ruvy | Fuel | Memory | Size | Compile", &rows),
+        table(
+            "Program | Contender | Time | Against Ruvy | Faults | Fuel | Memory | Size | Compile",
+            &rows,
+        ),
         all_times,
     )
 }

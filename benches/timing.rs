@@ -101,6 +101,18 @@ pub fn resident_memory(process: u32) -> usize {
     kibibytes.unwrap_or(0) << 10
 }
 
+/// How many page faults a routine takes on this thread, or 0 where the system does not say.
+pub fn faults(routine: impl FnOnce()) -> u64 {
+    // Minor faults are the eighth field after the name, which is in brackets.
+    let count = || {
+        let stat = fs::read_to_string("/proc/thread-self/stat").ok()?;
+        stat.rsplit(')').next()?.split_whitespace().nth(7)?.parse::<u64>().ok()
+    };
+    let before = count();
+    routine();
+    count().zip(before).map_or(0, |(after, before)| after - before)
+}
+
 pub fn mebibytes(bytes: usize) -> String {
     format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20))
 }
