@@ -99,10 +99,22 @@ fn pipeline(
         Context { options, project, survey, world, shared, base: None, engine: &native, report };
     let fresh = || anyhow::Ok(context.sandbox(FileSet::default(), project)?.state());
     let base = shared.map(|_| fresh()).transpose()?;
-    let Loaded { mut snapshot, trim_files, cuts, extensions, facts } =
-        load(interpreter, &Context { base: base.as_ref(), ..context })?;
+    let context = Context { base: base.as_ref(), ..context };
+    let loaded = load(interpreter, &context)?;
 
     report(Event::Step("Writing the module"));
+    package(interpreter, engine, &context, loaded)
+}
+
+/// Joins the engine's code to what was loaded, in the format that was asked for.
+fn package(
+    interpreter: &dyn Interpreter,
+    engine: Engine,
+    context: &Context,
+    loaded: Loaded,
+) -> Result<Vec<u8>> {
+    let Context { options, project, world, shared, base, engine: native, report, .. } = *context;
+    let Loaded { mut snapshot, trim_files, cuts, extensions, facts } = loaded;
     let is_whole = options.snapshot && !options.is_engine && shared.is_none();
     let outliers = is_whole.then(|| start_of_outliers(&snapshot.state.memory)).flatten();
     let has_tail = !snapshot.fallbacks.is_empty() || outliers.is_some();
@@ -116,7 +128,7 @@ fn pipeline(
     }
     dead_data.clear(&mut snapshot.state.memory);
     snapshot.fallbacks.iter_mut().for_each(|earlier| dead_data.clear(&mut earlier.state.memory));
-    let mut manifest = manifest(interpreter, &context, &mut snapshot, extensions)?;
+    let mut manifest = manifest(interpreter, context, &mut snapshot, extensions)?;
 
     let Snapshot { sandbox, project, mut state, fallbacks, .. } = snapshot;
     let (ids, mut files) = (sandbox.file_ids(), sandbox.into_files(!options.snapshot)?);
@@ -126,22 +138,15 @@ fn pipeline(
         )));
     }
     trim_files(&mut files);
-    let lower = &shared.map_or(&native, |shared| &shared.native).files;
+    let lower = &shared.map_or(native, |shared| &shared.native).files;
     let entries = lower.own_entries(&files, &project, &ids)?;
-    let whole = entries.values().filter(|entry| entry.kind == archive::Kind::File && !entry.hollow);
-    manifest.files = whole
-        .map(|entry| EmbeddedFile { path: entry.path.clone(), size: entry.contents.len() as u64 })
-        .collect();
-    manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
+    manifest.files = embedded_files(entries.values());
     let tail = if options.is_engine {
         vec![0; identity::SIZE]
     } else {
         let packed = fallback::pack(&fallbacks, &state);
-        [
-            outliers.map(|start| fallback::take_outliers(&mut state, start)).unwrap_or_default(),
-            packed,
-        ]
-        .concat()
+        let first = outliers.map(|start| fallback::take_outliers(&mut state, start));
+        [first.unwrap_or_default(), packed].concat()
     };
     let archive = archive::pack(&entries, &project, lower.end(), &tail)?;
 
@@ -149,7 +154,7 @@ fn pipeline(
     let parts = Parts { code: &code, state: &state, archive: &archive, keeps_names: options.debug };
     let (wasm, hash) = match shared.zip(base) {
         Some((SharedEngine { hash, .. }, base)) => {
-            (program::write(hash, &base, &state, archive, &ways)?, Some(*hash))
+            (program::write(hash, base, &state, archive, &ways)?, Some(*hash))
         }
         None if options.is_engine => {
             let env =
@@ -213,4 +218,15 @@ fn manifest(
         wit: world.filter(|_| !options.http).map(World::text).transpose()?,
         load_counter: Some(snapshot.sandbox.call("ruvy_load_counter", &[])?),
     })
+}
+
+fn embedded_files<'a>(entries: impl Iterator<Item = &'a archive::Entry>) -> Vec<EmbeddedFile> {
+    let whole = entries.filter(|entry| entry.kind == archive::Kind::File && !entry.hollow);
+    let file = |entry: &archive::Entry| EmbeddedFile {
+        path: entry.path.clone(),
+        size: entry.contents.len() as u64,
+    };
+    let mut files = Vec::from_iter(whole.map(file));
+    files.sort_by(|a, b| a.path.cmp(&b.path));
+    files
 }
