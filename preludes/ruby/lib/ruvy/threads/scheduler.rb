@@ -111,9 +111,11 @@ module Ruvy
         def switch(task)
           return if task.equal?(current)
 
-          current.leave
+          (own = current).leave
           @current = task
-          task.fiber.transfer
+          value = task.fiber.transfer
+          # A Fiber that was transferred to ends in the main thread, whichever thread it belongs to.
+          value = current.root.transfer(value) until current.equal?(own)
         end
       end
     end

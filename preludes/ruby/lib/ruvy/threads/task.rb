@@ -12,6 +12,8 @@ module Ruvy
       attr_reader :thread #: Thread
       # The Fiber in which it last ran.
       attr_reader :fiber #: Fiber
+      # The one in which it began, unless it is the main thread.
+      attr_reader :root #: Fiber?
       attr_reader :deadline #: Float?
       attr_reader :value #: untyped
       attr_reader :error #: Exception?
