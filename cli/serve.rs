@@ -83,7 +83,8 @@ impl Arguments {
         server
             .load(&wasm, &|event| progress.show(event))
             .with_context(|| format!("cannot serve {}", self.script.file.display()))?;
-        drop(progress);
+        drop((progress, wasm));
+        return_free_memory();
         if self.script.watch {
             self.announce(server);
         }
@@ -114,6 +115,15 @@ impl Arguments {
         }
         options.compiler = self.script.compiler();
         options
+    }
+}
+
+/// Compiling takes up to a gigabyte, which glibc would keep for as long as the server runs.
+fn return_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only unmaps what is already free.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }
 

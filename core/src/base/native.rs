@@ -59,7 +59,8 @@ fn cached<T>(
         return Ok(loaded);
     }
     on_miss();
-    let native = compile(engine, wasm)?;
+    // An engine keeps its compiler's buffers, which are as large as the largest function needed.
+    let native = compile(&Engine::new(engine.config())?, wasm)?;
     cache::put(&key, &native);
     Ok(load(&native)?)
 }
