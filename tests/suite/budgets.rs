@@ -78,6 +78,22 @@ fn sizes() {
     }
 }
 
+/// A compiler's memory grows with a function's locals times the labels of a branch.
+#[test]
+fn no_function_is_too_wide_to_compile() {
+    let wasm = build(&programs(), "hello.rb --stdlib all");
+    for payload in Parser::new(0).parse_all(&wasm).flatten() {
+        let Payload::CodeSectionEntry(body) = payload else { continue };
+        let locals: u32 =
+            body.get_locals_reader().unwrap().into_iter().map(|each| each.unwrap().0).sum();
+        for operator in body.get_operators_reader().unwrap() {
+            if let Operator::BrTable { targets } = operator.unwrap() {
+                within("locals times labels", locals * targets.len(), 150_000);
+            }
+        }
+    }
+}
+
 #[test]
 fn fuel_and_memory_of_a_whole_run() {
     let workspace = programs();

@@ -29,6 +29,10 @@ const GLUE: [&str; 5] = [
     "rb_threadptr_execute_interrupts",
 ];
 
+/// Ripper's parser has 170 locals that are live at 1,300 calls. Cranelift needs 2 GB to merge them
+/// at each of our landings, so it keeps Binaryen's code, whose protocol is the same.
+const KEPT: &str = "ripper_yyparse";
+
 /// Most of the engine is instrumented.
 const LEAST_STRIPPED: usize = 10_000;
 
@@ -52,8 +56,12 @@ pub struct Instrumented {
 /// With a state that is always 0, all that Binaryen added folds away.
 pub fn strip(module: &mut Module) -> Result<Stripped> {
     let (state, buffer) = (module.global("state")?, module.global("buffer")?);
+    let kept = module.id(KEPT)?;
     let found = module.each_body(|id, body| {
-        if !has(body, |each| is_get(each, buffer)) || has(body, |each| is_set(each, state)) {
+        if id == kept
+            || !has(body, |each| is_get(each, buffer))
+            || has(body, |each| is_set(each, state))
+        {
             return None;
         }
         simplify(body, |each| is_get(each, state).then(|| number(0)));
@@ -66,7 +74,7 @@ pub fn strip(module: &mut Module) -> Result<Stripped> {
 
     let (graph, mut pending) =
         (CallGraph::whole(module), module.functions_with(|each| is_set(each, state)));
-    let mut unwinding = HashSet::from_iter(found.iter().map(|(id, ..)| *id));
+    let mut unwinding = HashSet::from_iter(found.iter().map(|(id, ..)| *id).chain([kept]));
     while let Some(id) = pending.pop() {
         if unwinding.insert(id) {
             pending.extend(graph.callers(id));
