@@ -18,15 +18,8 @@ struct Simplifier<'a> {
     branches: HashMap<InstrSeqId, usize>,
 }
 
-/// Simplifies a body. `replace` may first put one instruction in the place of another.
-pub fn simplify(body: &mut LocalFunction, replace: impl Fn(&Instr) -> Option<Instr>) {
-    for block in blocks(body) {
-        for (instruction, _) in &mut body.block_mut(block).instrs {
-            if let Some(new) = replace(instruction) {
-                *instruction = new;
-            }
-        }
-    }
+/// Simplifies a body.
+pub fn simplify(body: &mut LocalFunction) {
     let entry = body.entry_block();
     Simplifier { body, branches: HashMap::new() }.block(entry, false);
 }
@@ -55,7 +48,7 @@ pub fn drop_stores(body: &mut LocalFunction, stays: impl Fn(&[(Instr, InstrLocId
             position += 1;
         }
     }
-    simplify(body, |_| None);
+    simplify(body);
 }
 
 /// Whether control never passes an instruction.

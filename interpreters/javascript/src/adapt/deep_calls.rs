@@ -6,7 +6,7 @@
 //! up to the dispatch, and there takes an opcode of our own, which leads to just after the call.
 
 use anyhow::{Context, Result, bail, ensure};
-use ruvy_core::kit::{Liveness, Locals, Module, assigned, callee, children, constant};
+use ruvy_core::kit::{Liveness, Locals, Module, assigned, callee, children, constant, zero};
 use walrus::ir::{self, BinaryOp, Instr, InstrSeqId, LoadKind, MemArg, StoreKind};
 use walrus::{FunctionId, GlobalId, InstrSeqBuilder, LocalFunction, LocalId, MemoryId, ValType};
 
@@ -40,7 +40,7 @@ struct Dispatch {
 pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()> {
     let body = module.body(main_loop).context("the interpreter has no body")?;
     let (live, parameters) = (Liveness::of(body), body.args.clone());
-    let dispatch = find_dispatch(body)?;
+    let (dispatch, at_entry) = (find_dispatch(body)?, live.at_entry());
     let (path, counter) = (&dispatch.path, dispatch.counter);
     let is_loop =
         |(block, position): &(InstrSeqId, usize)| body.block(*block)[*position].0.is_loop();
@@ -117,7 +117,7 @@ pub fn patch(module: &mut Module, main_loop: FunctionId, low: u32) -> Result<()>
                 .unop(ir::UnaryOp::I32Eqz)
                 .br_if(plainly);
             record.store(out, caller, &saved);
-            record.clear(out, |local| live.at_entry().contains(local));
+            record.clear(out, |local| at_entry.contains(local));
             arguments.iter().zip(&parameters).for_each(|(argument, parameter)| {
                 _ = out.local_get(*argument).local_set(*parameter)
             });
@@ -299,12 +299,7 @@ impl Record {
 
     fn clear(&self, out: &mut InstrSeqBuilder, is_wanted: impl Fn(&LocalId) -> bool) {
         for (local, ty) in self.slots.iter().filter(|(local, _)| is_wanted(local)) {
-            match ty {
-                ValType::I32 => out.i32_const(0),
-                ValType::I64 => out.i64_const(0),
-                _ => out.f64_const(0.0),
-            }
-            .local_set(*local);
+            out.const_(zero(*ty)).local_set(*local);
         }
     }
 }

@@ -43,7 +43,7 @@ pub fn drop_tracing(module: &mut Module, main_loop: FunctionId) -> Result<()> {
             }
             _ => 0,
         });
-        simplify(module.body_mut(id), |_| None);
+        simplify(module.body_mut(id));
     }
     Ok(())
 }
@@ -81,7 +81,7 @@ pub fn inline(module: &mut Module, main_loop: FunctionId, fixed: &[FunctionId]) 
         );
     }
     module.each_body(|_, body| {
-        simplify(body, |_| None);
+        simplify(body);
         None::<()>
     });
     Ok(())

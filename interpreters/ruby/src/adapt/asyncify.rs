@@ -64,7 +64,11 @@ pub fn strip(module: &mut Module) -> Result<Stripped> {
         {
             return None;
         }
-        simplify(body, |each| is_get(each, state).then(|| number(0)));
+        for block in blocks(body) {
+            let code = body.block_mut(block).instrs.iter_mut();
+            code.filter(|(each, _)| is_get(each, state)).for_each(|(each, _)| *each = number(0));
+        }
+        simplify(body);
         Some((id, origin(body)?, !has(body, |each| is_get(each, buffer))))
     });
     ensure!(

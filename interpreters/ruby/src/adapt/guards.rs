@@ -7,7 +7,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use anyhow::{Result, ensure};
-use ruvy_core::kit::{CallGraph, Module, callee};
+use ruvy_core::kit::{CallGraph, Module, callee, zero};
 use walrus::ir::BinaryOp;
 use walrus::{FunctionId, InstrSeqBuilder, ValType};
 
@@ -114,7 +114,7 @@ fn pass_jumps_up(
         module.rewrite(id, |rest, code| {
             let Some(raiser) = callee(&rest[0]).filter(|id| raisers.contains(id)) else { return 0 };
             code.call(raiser).global_get(state).i32_const(1).binop(BinaryOp::I32Eq);
-            when(code, |code| _ = zero(code, result).return_());
+            when(code, |code| _ = no_result(code, result).return_());
             1
         });
     }
@@ -144,7 +144,7 @@ fn guard_plain(module: &mut Module, id: FunctionId, charge: u32) -> Result<()> {
     module.count_frame(id, room, charge, |code, _| {
         let body = code.id();
         when(code.global_get(room).i32_const(-OVERDRAFT).binop(BinaryOp::I32LtS), |code| {
-            when(code.call(overflow), |code| _ = zero(code, result).br(body));
+            when(code.call(overflow), |code| _ = no_result(code, result).br(body));
         });
     });
     Ok(())
@@ -195,15 +195,10 @@ fn spill_for(module: &mut Module, id: FunctionId) -> Result<FunctionId> {
     module.id(&format!("spill_{number}"))
 }
 
-fn zero<'a, 'b>(
+fn no_result<'a, 'b>(
     code: &'a mut InstrSeqBuilder<'b>,
     ty: Option<ValType>,
 ) -> &'a mut InstrSeqBuilder<'b> {
-    match ty {
-        None => code,
-        Some(ValType::I32) => code.i32_const(0),
-        Some(ValType::F32) => code.f32_const(0.0),
-        Some(ValType::F64) => code.f64_const(0.0),
-        Some(_) => code.i64_const(0),
-    }
+    ty.inspect(|ty| _ = code.const_(zero(*ty)));
+    code
 }
