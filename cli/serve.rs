@@ -56,7 +56,7 @@ impl Arguments {
         terminal::survive_a_closed_socket();
         let (options, quiet) = (self.options(), self.script.quiet);
         let mut server = Server::bind(&options, move |line| {
-            if !quiet {
+            if !quiet || line.starts_with("warning:") {
                 terminal::say(line);
             }
         })?;
@@ -112,6 +112,8 @@ impl Arguments {
         // A script's build has taken them.
         if self.script.interpreter().is_none() {
             options.env = self.grants.variables();
+        } else {
+            options.is_transient = !self.grants.variables().is_empty();
         }
         options.compiler = self.script.compiler();
         options

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 
 use crate::base::event::{Event, Report};
 use crate::base::identity;
@@ -13,6 +13,7 @@ use crate::base::options::BuildOptions;
 use crate::base::segments::start_of_outliers;
 use crate::files::lower::LowerFiles;
 use crate::files::project::{Project, Widen};
+use crate::files::secrets::is_secret;
 use crate::files::set::FileSet;
 use crate::files::{archive, fallback, source};
 use crate::interface::bridge;
@@ -59,7 +60,15 @@ pub fn declarations(
     wit: &Path,
     world: Option<&str>,
 ) -> Result<String> {
-    Ok(interpreter.declarations(&World::read(wit, world)?.model))
+    Ok(interpreter.declarations(&read_world(interpreter, wit, world)?.model))
+}
+
+fn read_world(interpreter: &dyn Interpreter, wit: &Path, name: Option<&str>) -> Result<World> {
+    let world = World::read(wit, name)?;
+    interpreter
+        .check_names(&world.model)
+        .with_context(|| format!("cannot use {}", wit.display()))?;
+    Ok(world)
 }
 
 /// Returns the result, and the files that went into it.
@@ -84,7 +93,8 @@ fn pipeline(
     exports::check(options)?;
     options.check()?;
     let project = Project::read(options, interpreter.language(), &[])?;
-    let world = options.wit.as_ref().map(|wit| World::read(wit, options.world.as_deref()));
+    let world =
+        options.wit.as_ref().map(|wit| read_world(interpreter, wit, options.world.as_deref()));
     let world = world.or_else(|| options.http.then(World::http)).transpose()?;
 
     report(Event::Step("Preparing the engine"));
@@ -141,6 +151,7 @@ fn package(
     let lower = &shared.map_or(native, |shared| &shared.native).files;
     let entries = lower.own_entries(&files, &project, &ids)?;
     manifest.files = embedded_files(entries.values());
+    warn_of_secrets(&project, &files, report);
     let tail = if options.is_engine {
         vec![0; identity::SIZE]
     } else {
@@ -191,6 +202,18 @@ fn load(interpreter: &dyn Interpreter, context: &Context) -> Result<Loaded> {
             _ => return outcome,
         }
         project = Project::read(context.options, interpreter.language(), &trees)?;
+    }
+}
+
+/// Only `--include` embeds one, but it may have been given a whole directory.
+fn warn_of_secrets(project: &Project, files: &FileSet, report: Report) {
+    for file in &project.includes {
+        if files.get(&file.guest).is_some_and(|contents| is_secret(&file.host, contents)) {
+            report(Event::Warning(&format!(
+                "{} looks like a key or a credential, and whoever has the module can read it; leave it out of --include, and have the host give it at run time",
+                source::shown(&file.host).display()
+            )));
+        }
     }
 }
 

@@ -48,15 +48,15 @@ pub mod kit {
     pub use crate::code::simplify::{drop_stores, leaves, number, simplify};
     pub use crate::files::project::{Project, Widen};
     pub use crate::files::set::FileSet;
-    pub use crate::files::source::{Owner, Source, below, guest_path, read_source, walk};
+    pub use crate::files::source::{Owner, Source, below, guest_path, read_source, shown, walk};
     pub use crate::instance::effects::{Effect, Harmless};
     pub use crate::instance::sandbox::Sandbox;
     pub use crate::instance::watch::link_watch;
-    pub use crate::interface::model;
     pub use crate::interface::tape::link_tape;
     pub use crate::interface::world::World;
+    pub use crate::interface::{model, names};
     pub use crate::load::context::Context;
-    pub use crate::load::guide::{Failure, Guide};
+    pub use crate::load::guide::{Failure, Guide, LateFiles};
     pub use crate::load::interpreter::Loaded;
     pub use crate::load::shared::SharedEngine;
     pub use crate::load::snapshot::Snapshot;

@@ -1,7 +1,7 @@
 // The hooks that process.wat calls.
 
 import "./globals.js";
-import { countImportsLeft, hasEnded, setProgram } from "./early.js";
+import { countImportsLeft, hasEnded, isOfALoad, setProgram } from "./early.js";
 import { readText } from "./embedded.js";
 import { Exit, announceExit, exit, life } from "./exit.js";
 import { inspect } from "./inspect.js";
@@ -108,6 +108,7 @@ function finish(promise, what, isEnd) {
     exit(UNSETTLED);
   }
   if (isEnd) announceExit();
+  else program.reopenInput(!phase.running);
   if (life.exitCode) exit();
 }
 
@@ -135,5 +136,5 @@ bind(Hook.fail, (/** @type {unknown} */ error, /** @type {number} */ interrupted
   const place = isError ? /(\/ruvy\/.*:\d+:\d+)\)?$/m.exec(userFrames(error))?.[1] : undefined;
   const outOfMemory = error === null || (isError && error.message === "out of memory");
   const cause = interrupted ? "time" : outOfMemory ? "memory" : "error";
-  tell({ failure: { report: error instanceof Exit ? error.message : report, place, cause } });
+  tell({ failure: { report: error instanceof Exit ? error.message : report, place, cause, is_of_a_load: cause === "error" && isOfALoad(error) } });
 });

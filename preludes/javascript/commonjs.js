@@ -3,8 +3,8 @@
 import { isPause, isWatching } from "./early.js";
 import { readText } from "./embedded.js";
 import { runTicks } from "./loop.js";
-import { BOOT, compileModule, expectEnded, foreign, isKnown, noteImport, noteLoad, notFound } from "./modules.js";
-import { compile, evaluate, namespace, phase } from "./native.js";
+import { BOOT, compileModule, compileSource, expectEnded, foreign, isKnown, noteImport, noteLoad, notFound } from "./modules.js";
+import { evaluate, namespace, phase } from "./native.js";
 import { builtIn, isBuiltin } from "./node/built_ins.js";
 import { missing } from "./node/missing.js";
 import { dirname, resolvePath } from "./paths.js";
@@ -84,6 +84,9 @@ export function load(path, parent) {
     const steps = start(module);
     if (path === plan.entry && plan.pause) Array.from(steps);
     module.loaded = true;
+  } catch (error) {
+    if (!phase.running && parent === main) foreign.failedLoad = [error];
+    throw error;
   } finally {
     foreign.loading.delete(path);
     if (!module.loaded) delete cache[path];
@@ -125,7 +128,7 @@ function compileFile(path, file = path) {
   const head = `(function${pause ? "*" : ""}(exports,require,module,__filename,__dirname${pause ? `,${pause}` : ""}){`;
   shifts.set(path, head.length);
   try {
-    return /** @type {any} */ (evaluate(compile(path, Eval.compile_only, `${head}${readText(file).replace(/^#!/, "//")}\n})`)));
+    return /** @type {any} */ (evaluate(compileSource(path, Eval.compile_only, `${head}${readText(file).replace(/^#!/, "//")}\n})`)));
   } catch (error) {
     if (!(error instanceof SyntaxError) || !path.includes("/node_modules/")) throw error;
     // A package may never load this file.

@@ -1,9 +1,11 @@
 // Runs the program at build time, as far as the build allows. plan.rs gives the entry a safe point
 // between each two of its statements: `if (isWatching && isPause(line)) await 0`.
 
+import { life } from "./exit.js";
 import { runTask, runTicks } from "./loop.js";
 import { compileModule, countLoaded, expectEnded, foreign, noteImport } from "./modules.js";
-import { bind, decode, encode, evaluate, phase, promiseState, runJob, system } from "./native.js";
+import { bind, decode, encode, evaluate, phase, program, promiseResult, promiseState, runJob, system } from "./native.js";
+import { userFrames } from "./stack.js";
 
 /** @type {[path: string, modules: number][]} The imports that have yet to run, each by itself. */
 let steps = [];
@@ -57,11 +59,19 @@ function advance() {
   system(Call.hurryJob);
 }
 
+/** @param {unknown} error Whether it came from a `require` at the entry's top level, or from an import that runs with the entry. */
+export function isOfALoad(error) {
+  return foreign.failedLoad.includes(error) || (tied > 0 && error instanceof Error && !userFrames(error).includes(program.entry));
+}
+
 bind(Hook.advance, () => {
   phase.running = isPaused = false;
   isWatching = true;
   advance();
   isWatching = false;
+  // Any other error at the top level is for the run to report.
+  const error = promiseState(topLevel) === State.rejected && !life.isWatched ? [promiseResult(topLevel)] : [];
+  if (error.some((each) => program.isServer || isOfALoad(each))) throw error[0];
   return isPaused ? Outcome.paused : Outcome.ended;
 });
 

@@ -14,12 +14,15 @@ const active = new Map();
 const queue = [];
 /** @type {(() => void)[]} Those of `process.nextTick`. */
 const ticks = [];
-/** @type {(() => void)[]} What Node would do in a later turn, such as the end of a read. */
+/** @type {{ callback: () => void, owner: unknown }[]} What Node would do in a later turn, such as the end of a read. */
 const tasks = [];
 /** @type {(() => void) | undefined} What waits for stdin. */
 let reader;
 let counter = 0;
 let referenced = 0;
+
+/** Whose work is running, where one instance serves many. A timer or a task is its maker's. */
+export const turn = { owner: /** @type {unknown} */ (undefined) };
 
 const reading = new BigUint64Array(1);
 const readingBytes = new Uint8Array(reading.buffer);
@@ -47,6 +50,8 @@ export class Timeout {
   #id = ++counter;
   #order = 0;
   #referenced = true;
+  /** @type {unknown} */
+  #owner;
   #callback;
   #delay;
   #repeats;
@@ -68,6 +73,7 @@ export class Timeout {
   refresh() {
     this.#setActive(true);
     this.#order = ++counter;
+    this.#owner = turn.owner;
     // Timers set in one turn share a start, so that they fire in the order of their delays.
     turnStart ??= now();
     system(phase.running ? Call.work : Call.effect, phase.running ? 1 : Effect.clock);
@@ -102,6 +108,7 @@ export class Timeout {
     if (!active.has(timer.#id) || order !== timer.#order) return;
     while (due > now()) poll(due, false);
     turnStart = undefined;
+    turn.owner = timer.#owner;
     if (timer.#repeats) timer.refresh();
     else timer.close();
     timer.#callback();
@@ -140,7 +147,7 @@ export function addTick(callback) {
 
 /** @param {() => void} callback */
 export function addTask(callback) {
-  if (tasks.push(callback) === 1) system(Call.work, 1);
+  if (tasks.push({ callback, owner: turn.owner }) === 1) system(Call.work, 1);
 }
 
 /** @param {(() => void) | undefined} callback What to call once stdin has something, or nothing to stop waiting. */
@@ -177,7 +184,9 @@ export function runTicks() {
 /** Returns whether there was one to run. A rejection that nothing handles comes before it. */
 export function runTask() {
   if (tasks.length === 0 || unhandled.size > 0) return false;
-  tasks.shift()?.();
+  const [{ callback, owner }] = tasks.splice(0, 1);
+  turn.owner = owner;
+  callback();
   runTicks();
   return true;
 }

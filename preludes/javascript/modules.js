@@ -28,6 +28,8 @@ export const foreign = {
   has: () => false,
   /** @type {Set<string>} The files whose top level is running. */
   loading: new Set(),
+  /** @type {unknown[]} What the last `require` to fail at the entry's top level threw. */
+  failedLoad: [],
 };
 
 /** @param {typeof plan} given */
@@ -42,7 +44,17 @@ export function compileModule(path, file = path) {
   const known = compiled.get(path);
   if (known) return known;
   const facade = foreign.facade(path);
-  return remember(path, compile(facade ? BOOT + path : path, Eval.module | Eval.compile_only, facade ?? readText(file)));
+  return remember(path, compileSource(facade ? BOOT + path : path, Eval.module | Eval.compile_only, facade ?? readText(file)));
+}
+
+/** @type {typeof compile} The engine does not say which file was too deep for its stack. */
+export function compileSource(path, flags, source) {
+  try {
+    return compile(path, flags, source);
+  } catch (error) {
+    if (!(error instanceof RangeError) || error.message.includes("/ruvy/")) throw error;
+    throw new RangeError(`${path} nests too deeply for the engine's stack`, { cause: error });
+  }
 }
 
 /** @param {string} source Of a module that only imports. */
@@ -78,7 +90,7 @@ export function linkEntry() {
 
 /** @param {string} path */
 export function compileScript(path) {
-  return compile(path, Eval.compile_only, readText(path));
+  return compileSource(path, Eval.compile_only, readText(path));
 }
 
 /** @param {string} path @param {Compiled} module */

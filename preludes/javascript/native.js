@@ -48,6 +48,8 @@ export const phase = { booted: false, running: false };
 /** What the build has said of the program. */
 export const program = {
   entry: "",
+  /** Whether it answers requests, and so is of no use unless all of the entry runs. */
+  isServer: false,
   /** @type {[name: string, value: string][]} The defaults of `--env`. */
   variables: [],
   /** @type {() => Record<string, any>} What the entry exports. */
@@ -56,6 +58,8 @@ export const program = {
   finish() {},
   /** @type {{ invoke(position: number): void, prepare(): void } | undefined} */
   world: undefined,
+  /** @type {(isSample: boolean) => void} Ends a call's use of stdin. What is left of a warm-up's sample is dropped. */
+  reopenInput() {},
   /** Has the variables and arguments read from the host when they are next used. */
   forgetEnvironment() {},
   /** Has the locales read again, because a program may hold more than its shared engine. */

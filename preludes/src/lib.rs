@@ -17,8 +17,11 @@ pub const RUBY_BOOT: Files = files!("ruby/boot": "boot.rb", "gaps.rb", "plan.rb"
 /// What a shared engine takes on a program with.
 pub const RUBY_SHARED: &str = include_str!("../ruby/boot/shared.rb");
 
+/// What carries a rehearsal's files into a snapshot.
+pub const RUBY_LATE: &str = include_str!("../ruby/boot/late.rb");
+
 /// What reads Ruby source and Gemfiles at build time.
-pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/leading.rb", "scan/source.rb", "scan/values.rb");
+pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/definitions.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/inert.rb", "scan/leading.rb", "scan/source.rb", "scan/values.rb");
 
 /// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
 pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
@@ -42,6 +45,7 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "ruvy/http/input.rb",
     "ruvy/http/net.rb",
     "ruvy/http/response.rb",
+    "ruvy/http/sinks.rb",
     "ruvy/http/ssl.rb",
     "ruvy/http/streams.rb",
     "ruvy/threads.rb",
@@ -58,6 +62,7 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "ruvy/wit/compounds.rb",
     "ruvy/wit/description.rb",
     "ruvy/wit/functions.rb",
+    "ruvy/wit/handles.rb",
     "ruvy/wit/resources.rb",
     "ruvy/wit/scalars.rb",
     "ruvy/wit/values.rb",
@@ -78,9 +83,13 @@ pub const JAVASCRIPT: Files = files!("javascript":
     "environment.js",
     "exit.js",
     "globals.js",
+    "http/data_url.js",
+    "http/decoding.js",
     "http/fetch.js",
     "http/handler.js",
+    "http/options.js",
     "http/streams.js",
+    "http/target.js",
     "inspect.js",
     "intl/case.js",
     "intl/collator.js",
@@ -147,6 +156,7 @@ pub const JAVASCRIPT: Files = files!("javascript":
     "web/form_data.js",
     "web/headers.js",
     "web/http.js",
+    "web/integrity.js",
     "web/interface.js",
     "web/labels.js",
     "web/messages.js",
@@ -160,6 +170,7 @@ pub const JAVASCRIPT: Files = files!("javascript":
     "web/url_pattern.js",
     "wit/compounds.js",
     "wit/functions.js",
+    "wit/handles.js",
     "wit/mismatch.js",
     "wit/quick.js",
     "wit/resources.js",

@@ -1,4 +1,5 @@
 let count = 0;
+let leftovers = 0;
 
 const text = (body, headers) => new Response(`${body}`, { headers });
 
@@ -27,6 +28,23 @@ const routes = {
     return text(`${method} ${url.replace(/^http:..[^/]*/, "")} ${note} ${headers.get("cookie") ?? ""}`);
   },
   cookies: () => text("sweet", [["set-cookie", "a=1"], ["set-cookie", "b=2"], ["x-name", "\xe9"], ["connection", "x"]]),
+  who: (request, _, context) => text(`${request.headers.get("host")} ${context.remoteAddr?.hostname ?? ""}`),
+  huge: () => text("", { "x-note": "a".repeat(200_000) }),
+  zeros: (_, size) => new Response(new Uint8Array(Number(size))),
+  leave() {
+    const fail = () => {
+      leftovers++;
+      throw new Error("from an earlier request");
+    };
+    setTimeout(fail, 50);
+    setTimeout(async () => fail(), 50);
+    return text("left");
+  },
+  async outwait(_, fails) {
+    if (fails) setTimeout(routes.raise);
+    await new Promise((done) => setTimeout(done, 100));
+    return text(leftovers);
+  },
   status: (_, query) => new Response(null, { status: Number(query), headers: { etag: "x" } }),
   split: () => text("", { "x-note": "a\r\nx-evil: 1" }),
   raise() {
@@ -52,8 +70,8 @@ const routes = {
 };
 
 export default {
-  fetch(request) {
+  fetch(request, _, context) {
     const { pathname, search } = new URL(request.url);
-    return routes[/\w+/.exec(pathname)[0]](request, search.slice(1));
+    return routes[/\w+/.exec(pathname)[0]](request, search.slice(1), context);
   },
 };

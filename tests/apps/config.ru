@@ -31,12 +31,26 @@ def stream(input)
   Enumerator.new { |out| out << input.readpartial(1 << 16) until input.eof? }
 end
 
+def write_later(out, fails)
+  Thread.new do
+    sleep 0.01
+    raise "a secret" if fails
+
+    out << "a" << "b"
+    out.close
+  end
+end
+
 count = 0
 routes = {
   "echo" => ->(env) { [200, {}, stream(env["rack.input"])] },
   "length" => ->(env) { text(env["rack.input"].read.bytesize) },
   "show" => ->(env) { text("#{env["REQUEST_METHOD"]} #{env["REQUEST_URI"]} #{env["HTTP_X_NOTE"]&.bytes&.join(",")} #{env["HTTP_COOKIE"]}") },
   "cookies" => ->(_) { text("sweet", "set-cookie" => %w[a=1 b=2], "x-name" => "\xE9".b, "connection" => "x") },
+  "who" => ->(env) { text(env.values_at("HTTP_HOST", "REMOTE_ADDR").join(" ")) },
+  "huge" => ->(_) { text("", "x-note" => "a" * 200_000) },
+  "framing" => ->(env) { text("#{env["HTTP_TRANSFER_ENCODING"]} #{env["rack.input"].read}") },
+  "threaded" => ->(env) { [200, {}, ->(out) { write_later(out, env["QUERY_STRING"] == "raise") }] },
   "status" => ->(env) { [env["QUERY_STRING"].to_i, { "etag" => "x" }, []] },
   "split" => ->(_) { text("", "x-note" => "a\r\nx-evil: 1") },
   "raise" => ->(_) { raise "a secret" },

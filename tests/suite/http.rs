@@ -95,7 +95,7 @@ fn calls_out(workspace: &Workspace, [refused, denied, silent, timed, insecure]: 
     site.process.until(&format!("a request to {other} needs --allow-host"));
 }
 
-fn on_wasmtime(workspace: &Workspace) -> Site {
+pub fn on_wasmtime(workspace: &Workspace) -> Site {
     Site::start(
         workspace.command(
             "wasmtime",

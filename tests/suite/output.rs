@@ -7,7 +7,7 @@ use std::process::Stdio;
 
 use crate::support::{Workspace, finish};
 
-fn holds(wasm: &[u8], text: &str) -> bool {
+pub fn holds(wasm: &[u8], text: &str) -> bool {
     wasm.windows(text.len()).any(|window| window == text.as_bytes())
 }
 

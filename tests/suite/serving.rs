@@ -75,6 +75,32 @@ fn a_client_that_leaves_or_stalls_frees_its_instance() {
 }
 
 #[test]
+fn a_client_that_does_not_read_is_let_go_and_one_that_is_still_sending_gets_its_answer() {
+    let site = Site::ruvy(&app("app.js"), "index.wasm --timeout 2 --max-body 40MB");
+    let unread = site.open("GET /zeros?30000000");
+    site.process.until("stopped reading its response");
+    assert!(Reply::read(unread).body.len() < 30_000_000);
+
+    let site = Site::ruvy(&app("app.js"), "index.wasm --max-body 40MB");
+    for (path, size, status) in [("length", 50_000_000, 413), ("raise", 30_000_000, 500)] {
+        let mut stream = site.open(&format!("POST /{path}\nContent-Length: {size}"));
+        stream.write_all(&vec![0; size]).unwrap();
+        assert_eq!(Reply::read(stream).status, status);
+    }
+}
+
+#[test]
+fn running_out_of_descriptors_is_logged_even_when_quiet() {
+    let workspace = app("app.js");
+    let line = "ulimit -n 40; exec \"$0\" serve index.wasm -q --compiler=winch --addr=127.0.0.1:0";
+    let site = Site::start(workspace.command("sh", &["-c", line, env!("CARGO_BIN_EXE_ruvy")]));
+    let idle = [(); 50].map(|()| TcpStream::connect(&site.address).unwrap());
+    site.process.until("warning: cannot take a connection");
+    drop(idle);
+    assert_eq!(site.ask("GET /count").shown(), "200 1");
+}
+
+#[test]
 fn sigterm_lets_a_request_finish() {
     let site = Site::ruvy(&app("app.js"), "index.wasm");
     let (mut stream, _idle) = (held(&site), TcpStream::connect(&site.address).unwrap());

@@ -160,3 +160,55 @@ fn any_tree_keeps_its_shape() {
         assert!(!wasm.windows(name.len()).any(|bytes| bytes == name.as_encoded_bytes()));
     }
 }
+
+#[test]
+fn settings_are_read_as_they_are_saved_and_a_broken_one_has_its_line() {
+    let utf_16 = |text: &str| {
+        Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes))
+    };
+    let workspace = Workspace::with(&[
+        ("app.ts", "import a from '@/a';\nimport b from '#b';\nconsole.log(a + b);"),
+        ("lib/a.ts", "export default 1;"),
+        ("lib/b.js", "export default this === undefined ? 2 : 0;"),
+    ]);
+    let settings = [
+        (
+            "tsconfig.json",
+            "{ // A comment.\r\n\"compilerOptions\": { \"paths\": { \"@/*\": [\"./lib/*\"] } } }",
+        ),
+        ("package.json", "{ \"type\": \"module\",\r\n\"imports\": { \"#b\": \"./lib/b.js\" } }"),
+    ];
+    settings.iter().for_each(|(name, text)| workspace.write(name, utf_16(text)));
+    assert_eq!(workspace.output_of(&["app.ts"]), "3\n");
+    for (name, text) in settings {
+        workspace.write(name, "{\n  \"a\": 1\n  \"b\": 2\n}");
+        workspace.ruvy(&["app.ts"]).failed(1, &[&format!("{name}:3: this is not valid JSON")]);
+        workspace.write(name, "[".repeat(2_000_000));
+        workspace.ruvy(&["app.ts"]).failed(1, &[&format!("{name}:1: brackets nest")]);
+        workspace.write(name, text);
+    }
+}
+
+#[test]
+fn a_linked_file_finds_what_is_beside_its_target_and_loads_once() {
+    let workspace = Workspace::with(&[
+        (
+            "app/app.rb",
+            "gets\nrequire_relative 'rates'\nrequire_relative '../shared/rates'\nrequire_relative 'far/tax'",
+        ),
+        ("app/settings.rb", "puts 'the wrong settings'"),
+        (
+            "shared/rates.rb",
+            "require_relative 'settings'\nputs File.read(File.join(__dir__, 'rates.txt'))",
+        ),
+        ("shared/rates.txt", "rates"),
+        ("shared/settings.rb", "puts 'settings'"),
+        ("shared/deep/tax.rb", "require_relative '../settings'\nputs 'tax'"),
+    ]);
+    for (target, link) in [("../shared/rates.rb", "app/rates.rb"), ("../shared/deep", "app/far")] {
+        std::os::unix::fs::symlink(target, workspace.path(link)).unwrap();
+    }
+    let native =
+        crate::support::finish(&mut workspace.command("ruby", &["app/app.rb"]), b"").text();
+    assert_eq!([workspace.output_of(&["app/app.rb"]), native], ["settings\nrates\ntax\n"; 2]);
+}

@@ -135,7 +135,7 @@ fn a_late_file_stays_late_if_it_depends_on_the_run() {
         ("VALUE = ENV['LINE'].to_s", "a variable that the program may set"),
         ("VALUE = rand < 1 && $line", "late.rb:1 uses randomness"),
     ] {
-        let entry = "ENV['LINE'] = $line = gets\nrequire_relative 'late'\nputs VALUE";
+        let entry = "autoload :VALUE, \"#{__dir__}/late\"\nENV['LINE'] = $line = gets\nputs VALUE";
         let workspace =
             Workspace::with(&[("app.rb", entry), ("late.rb", late), ("sample", "sample")]);
         let stderr = workspace.build(&["app.rb", "--warmup=sample"]).stderr;

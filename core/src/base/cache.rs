@@ -1,7 +1,7 @@
 //! The on-disk cache of adapted engines and native code. Every failure here is a miss, never an error.
 //!
 //! An entry is its contents followed by their CRC-32. Entries are written by rename, so parallel
-//! builds need no lock.
+//! builds need no lock. Only their owner may read them, since a component's has its state.
 
 use std::cmp::Reverse;
 use std::env;
@@ -13,6 +13,8 @@ use std::time::SystemTime;
 use anyhow::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use super::atomic::{Access, replace};
 
 /// The cache drops its least recently used entries beyond this size.
 const MAX_BYTES: u64 = 2 << 30;
@@ -33,7 +35,7 @@ pub fn put(key: &str, bytes: &[u8]) {
     let Some(directory) = path.parent() else { return };
     let checksum = crc32fast::hash(bytes).to_le_bytes();
     _ = fs::create_dir_all(directory)
-        .and_then(|()| super::atomic::replace(&path, &[bytes, &checksum]))
+        .and_then(|()| replace(&path, &[bytes, &checksum], Access::Owner))
         .and_then(|()| evict(directory, MAX_BYTES));
 }
 
@@ -69,6 +71,12 @@ fn evict(directory: &Path, max_bytes: u64) -> io::Result<()> {
         let path = entry?.path();
         if path.extension().is_some_and(|extension| extension == EXTENSION) {
             let metadata = path.metadata()?;
+            // Earlier releases let anyone read an entry.
+            #[cfg(unix)]
+            if std::os::unix::fs::MetadataExt::mode(&metadata) & 0o077 != 0 {
+                let private = std::os::unix::fs::PermissionsExt::from_mode(Access::Owner as u32);
+                _ = fs::set_permissions(&path, private);
+            }
             entries.push((Reverse(metadata.modified()?), metadata.len(), path));
         }
     }

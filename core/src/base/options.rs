@@ -95,6 +95,11 @@ impl BuildOptions {
         self.env.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
     }
 
+    /// Whether no host can give the program a variable, an argument or a file.
+    pub(crate) fn is_sealed(&self) -> bool {
+        self.http && !self.wasi_cli
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         for (name, value) in &self.env {
             let is_valid = !name.is_empty() && !name.contains(['=', '\0']) && !value.contains('\0');

@@ -4,5 +4,6 @@ pub mod archive;
 pub mod fallback;
 pub mod lower;
 pub mod project;
+pub mod secrets;
 pub mod set;
 pub mod source;

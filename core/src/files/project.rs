@@ -1,13 +1,15 @@
 //! The program's own files: where they are on this machine, and where the program sees them.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::secrets::is_secret;
 use super::set::FileSet;
 use super::source::{
-    Owner, Source, below, canonical, check_limits, guest_path, read_source, shown, walk,
+    Owner, Source, below, canonical, check_limits, guest_path, read, read_source, shown, walk,
 };
 use crate::base::language::Language;
 use crate::base::options::{BuildOptions, Include};
@@ -22,6 +24,9 @@ const WIDE_ROOT: &str = "/ruvy/project";
 /// Where a shared engine's own files are, apart from those of every program on it.
 pub const ENGINE_ROOT: &str = "/ruvy/engine";
 
+/// A home directory's name in the module.
+const HOME: &str = "~";
+
 /// The files that the options name.
 #[derive(Clone)]
 pub struct Project {
@@ -35,6 +40,8 @@ pub struct Project {
     pub includes: Vec<Source>,
     /// The directories that code sees at build time. The first holds the entry.
     mounts: Vec<Source>,
+    /// The home directory that the entry is in, if any.
+    home: Option<PathBuf>,
     is_engine: bool,
 }
 
@@ -67,9 +74,17 @@ impl Project {
         let own = if root == directory { PROJECT_ROOT } else { WIDE_ROOT };
         let guest = if is_engine { ENGINE_ROOT } else { own };
         let root = Source { host: root, guest: guest.into(), owner: Owner::Project };
-        let (entry, directory) = (root.child(&host)?, root.child(directory)?.guest);
-        let (preloads, includes, mounts) = (Vec::new(), Vec::new(), vec![root]);
-        let mut project = Self { entry, directory, preloads, includes, mounts, is_engine };
+        let mut project = Self {
+            entry: root.clone(),
+            directory: String::new(),
+            preloads: Vec::new(),
+            includes: Vec::new(),
+            mounts: vec![root],
+            home: home_above(directory),
+            is_engine,
+        };
+        project.entry = project.place(0, &host)?;
+        project.directory = project.place(0, directory)?.guest;
         // A later tree may hold an earlier one.
         trees.iter().rev().try_for_each(|tree| project.mount(tree).map(drop))?;
         let mut seen = HashSet::from([host]);
@@ -92,27 +107,63 @@ impl Project {
     /// that is in no known tree gets a numbered directory.
     pub fn mount(&mut self, path: &Path) -> Result<Source> {
         let host = canonical(path)?;
-        if let Some(mount) = self.mounts.iter().find(|mount| host.starts_with(&mount.host)) {
-            return mount.child(&host);
+        if let Some(tree) = self.tree_of(&host) {
+            return self.place(tree, &host);
         }
         let directory = if host.is_dir() { &host } else { host.parent().unwrap_or(&host) };
         let guest =
             format!("/ruvy/{}{}", if self.is_engine { "engine-" } else { "" }, self.mounts.len());
         self.mounts.push(Source { host: directory.into(), guest, owner: Owner::Project });
-        self.mounts[self.mounts.len() - 1].child(&host)
+        self.place(self.mounts.len() - 1, &host)
+    }
+
+    /// Whether a path of this machine is in a directory that code sees.
+    pub fn knows(&self, host: &Path) -> bool {
+        self.tree_of(host).is_some()
+    }
+
+    fn tree_of(&self, host: &Path) -> Option<usize> {
+        self.mounts.iter().position(|mount| host.starts_with(&mount.host))
+    }
+
+    /// A path's place in a tree, where someone's home directory does not have their name.
+    fn place(&self, tree: usize, host: &Path) -> Result<Source> {
+        let tree = &self.mounts[tree];
+        match self.home_in(tree).filter(|home| host.starts_with(&home.host)) {
+            Some(home) => home.child(host),
+            None => tree.child(host),
+        }
+    }
+
+    /// The home directory that holds the entry, if the tree reaches above that.
+    fn home_in(&self, tree: &Source) -> Option<Source> {
+        let home = self.home.as_ref().filter(|home| **home != tree.host)?;
+        let above =
+            tree.child(home.parent().filter(|above| above.starts_with(&tree.host))?).ok()?;
+        Some(Source { host: home.clone(), guest: guest_path(&above.guest, HOME), ..above })
+    }
+
+    /// The mounted directories, and the homes in them.
+    fn directories(&self) -> impl Iterator<Item = Cow<'_, Source>> {
+        let homes = self.mounts.iter().filter_map(|tree| self.home_in(tree));
+        self.mounts.iter().map(Cow::Borrowed).chain(homes.map(Cow::Owned))
     }
 
     /// The place of a path that the file `from` names relative to itself. If that is outside
     /// the file's tree, the error has the build start again with a tree that holds both.
     pub fn beside(&self, from: &Path, path: &Path) -> Result<Option<Source>> {
-        let tree = self.mounts.iter().find(|mount| from.starts_with(&mount.host));
-        match tree {
-            Some(tree) if path.starts_with(&tree.host) => tree.child(path).map(Some),
-            Some(tree) if path.exists() || common_ancestor(&tree.host, path).parent().is_some() => {
-                Err(Widen(common_ancestor(&tree.host, path)).into())
-            }
-            _ => Ok(None),
+        let Some(tree) = self.tree_of(from) else { return Ok(None) };
+        let top = &self.mounts[tree].host;
+        if path.starts_with(top) {
+            return self.place(tree, path).map(Some);
         }
+        // Each level more puts the name of a directory in the module, so it must be for something.
+        let wider = common_ancestor(top, path);
+        let is_near = wider.parent().is_some() && top.parent() == Some(&wider);
+        if is_near || path.exists() || wider.parent().is_some() && may_name_a_file(path) {
+            return Err(Widen(wider).into());
+        }
+        Ok(None)
     }
 
     /// The top of the project on this machine.
@@ -150,10 +201,10 @@ impl Project {
 
     /// What a path in the module stands for, if it is in a mounted directory.
     pub fn source(&self, guest: &str) -> Option<Source> {
-        let within = self
-            .mounts
-            .iter()
-            .filter_map(|mount| Some((mount, Path::new(guest).strip_prefix(&mount.guest).ok()?)));
+        let within = self.directories().filter_map(|mount| {
+            let rest = Path::new(guest).strip_prefix(&mount.guest).ok()?;
+            Some((mount, rest))
+        });
         let (mount, rest) = within.max_by_key(|(mount, _)| mount.guest.len())?;
         Some(Source {
             // `join` would put a slash after a mounted file.
@@ -165,7 +216,7 @@ impl Project {
 
     /// Rewrites the module's paths in a message as the paths that the user knows.
     pub fn localize(&self, message: &str) -> String {
-        let mut mounts: Vec<_> = self.mounts.iter().collect();
+        let mut mounts: Vec<_> = self.directories().collect();
         mounts.sort_by_key(|mount| std::cmp::Reverse(mount.guest.len()));
         mounts.iter().fold(message.to_owned(), |message, mount| {
             message.replace(
@@ -173,6 +224,13 @@ impl Project {
                 &shown(&mount.host).join("").to_string_lossy(),
             )
         })
+    }
+
+    /// Whether a file is plainly a key or a credential, and no `--include` has asked for it.
+    pub fn withholds(&self, source: &Source) -> bool {
+        source.owner == Owner::Project
+            && !self.includes.iter().any(|file| file.host == source.host)
+            && read(&source.host).is_ok_and(|contents| is_secret(&source.host, &contents))
     }
 
     /// A file set that holds the included files.
@@ -237,6 +295,26 @@ fn root_of(directory: &Path, options: &BuildOptions, trees: &[PathBuf]) -> PathB
     let holding = trees.iter().filter(|tree| directory.starts_with(tree)).cloned();
     let widest = above.filter(is_near).chain(holding).min_by_key(|path| path.components().count());
     widest.unwrap_or(directory.into())
+}
+
+/// This user's, or one that is where systems keep them.
+fn home_above(directory: &Path) -> Option<PathBuf> {
+    let own = std::env::home_dir().and_then(|home| home.canonicalize().ok());
+    let is_home = |path: &&Path| {
+        let holder = path.parent().and_then(Path::file_name);
+        own.as_deref() == Some(path) || holder.is_some_and(|name| name == "home" || name == "Users")
+    };
+    directory.ancestors().filter(is_home).last().map(Path::to_owned)
+}
+
+/// Whether it could, once it has an extension or its wildcards are filled in.
+fn may_name_a_file(path: &Path) -> bool {
+    let text = path.to_string_lossy();
+    let start = text.split(|c: char| c == '*' || c.is_control()).next().unwrap_or_default();
+    let (directory, name) = start.rsplit_once('/').unwrap_or_default();
+    let name = if start.len() == text.len() { format!("{name}.") } else { name.into() };
+    let mut entries = std::fs::read_dir(directory).into_iter().flatten().flatten();
+    entries.any(|entry| entry.file_name().to_string_lossy().starts_with(&name))
 }
 
 fn common_ancestor(a: &Path, b: &Path) -> PathBuf {

@@ -11,6 +11,7 @@ use anyhow::Result;
 use crate::files::archive::{self, Entry, Kind};
 use crate::files::lower::LowerFiles;
 use crate::files::project::Project;
+use crate::files::secrets::is_secret;
 use crate::files::set::FileSet;
 use crate::files::source::{self, Owner, Source, below, guest_path};
 
@@ -131,9 +132,17 @@ impl Files {
     }
 
     pub fn into_set(mut self, with_read: bool) -> Result<FileSet> {
-        let used: Vec<_> = self.used_files(with_read).collect();
+        let mut used: Vec<_> = self.used_files(with_read).collect();
+        used.retain(|source| !self.secrets_read().any(|secret| secret == source));
         used.iter().try_for_each(|source| self.set.add_source(source))?;
         Ok(self.set)
+    }
+
+    pub fn secrets_read(&self) -> impl Iterator<Item = &Source> {
+        self.nodes.iter().filter(|node| node.kind == Kind::File).filter_map(|node| {
+            let (source, contents) = (node.source.as_ref()?, node.contents.as_ref()?);
+            (source.owner == Owner::Project && is_secret(&source.host, contents)).then_some(source)
+        })
     }
 
     fn used_files(&self, with_read: bool) -> impl Iterator<Item = Source> {

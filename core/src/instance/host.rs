@@ -1,12 +1,13 @@
 //! What the sandbox keeps beside an instance.
 
 use std::collections::HashSet;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wasmtime::{AsContextMut, Result};
 
 use super::effects::{Effect, Frame};
 use super::files::Files;
+use super::timer::Timer;
 use super::watch::Watch;
 use super::world::World;
 use crate::base::limit::MemoryLimit;
@@ -20,7 +21,7 @@ pub struct Host {
     pub files: Files,
     pub limit: MemoryLimit,
     pub max_memory: u64,
-    pub deadline: Instant,
+    pub timer: Timer,
     /// The fuel that the current call has been given, less what was taken back.
     pub fuel_given: u64,
     /// Every reading of the real clock, so that a run can be repeated.
@@ -58,6 +59,8 @@ impl History {
 /// A step in the loading of a file. Files that are not source, such as extensions, only end.
 #[derive(Clone, PartialEq)]
 pub enum Load {
+    /// A constant has asked for this feature, so that a file which begins next is an autoload.
+    Auto(String),
     Begin(String),
     End(String),
 }
@@ -66,6 +69,8 @@ pub enum Load {
 #[derive(Debug)]
 pub enum Stop {
     Effect(Effect),
+    /// A trial run has got past the code that it was to try.
+    Tried,
     Exit(u32),
     OutOfFuel,
     OutOfMemory,
@@ -91,7 +96,8 @@ pub fn fuel_used(mut store: impl AsContextMut<Data = Host>) -> Result<u64> {
 pub fn renew_allowance(mut store: impl AsContextMut<Data = Host>) -> Result<()> {
     let (used, mut store) = (fuel_used(&mut store)?, store.as_context_mut());
     let host = store.data_mut();
-    let is_bounded = host.history.watch.as_ref().is_some_and(Watch::is_past_leading);
+    let watch = host.history.watch.as_ref();
+    let is_bounded = watch.is_some_and(|watch| watch.is_past_leading() || watch.trial.is_some());
     let (fuel, growth) = if is_bounded { (EARLY_FUEL, EARLY_GROWTH) } else { (1 << 60, 1 << 60) };
     host.limit.max = host.max_memory.min(host.limit.peak + growth);
     host.limit.is_fatal = host.history.watch.is_some();

@@ -1,6 +1,6 @@
 //! The `ruvy` imports, through which glue talks to the build.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wasmtime::error::Context;
 use wasmtime::{Linker, Module, Result};
@@ -118,16 +118,24 @@ fn define_progress(linker: &mut Linker<Host>) -> Result<()> {
         loads.push(load);
         if is_new { host::renew_allowance(guest) } else { Ok(()) }
     })?;
+    linker.func_wrap("ruvy", "autoloading", |mut guest: Guest, feature, length| {
+        let feature = text(&mut guest, feature, length)?;
+        guest.data_mut().history.loads.push(Load::Auto(feature));
+        Ok(())
+    })?;
     linker.func_wrap("ruvy", "milestone", |mut guest: Guest, safe_point, line: u32| {
         let Some(watch) = &mut guest.data_mut().history.watch else { return Ok(()) };
         let was_past = watch.is_past_leading();
         (watch.milestone, watch.line) = (safe_point, line.max(watch.line));
+        if watch.trial.is_some() && watch.is_past_leading() {
+            return Err(Stop::Tried.into());
+        }
         if watch.is_past_leading() == was_past { Ok(()) } else { host::renew_allowance(guest) }
     })?;
     linker
         .func_wrap("ruvy", "out_of_memory", || -> Result<()> { Err(Stop::OutOfMemory.into()) })?;
     linker.func_wrap("ruvy", "expired", |guest: Guest| {
-        u32::from(Instant::now() + GRACE >= guest.data().deadline)
+        u32::from(guest.data().timer.left() <= GRACE)
     })?;
     Ok(())
 }

@@ -6,6 +6,7 @@ mod guest;
 pub mod host;
 mod imports;
 pub mod sandbox;
+mod timer;
 mod wasi;
 pub mod watch;
 mod world;

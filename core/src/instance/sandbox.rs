@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use wasmtime::{Global, Instance, InstancePre, Memory, Store, Trap, UpdateDeadline, Val};
@@ -11,6 +11,7 @@ use wasmtime::{Global, Instance, InstancePre, Memory, Store, Trap, UpdateDeadlin
 use super::effects::{self, Effect, Frame};
 use super::files::Files;
 use super::host::{self, History, Host, Stop};
+use super::timer::Timer;
 use super::world::World;
 use super::{guest, imports};
 use crate::base::event::{Event, Report};
@@ -23,6 +24,9 @@ use crate::files::lower::LowerFiles;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::files::source::Owner;
+
+/// The least time between two looks at the timer, while code runs.
+const TICK: Duration = Duration::from_millis(10);
 
 /// The adapted engine as native code.
 #[derive(Clone)]
@@ -73,7 +77,7 @@ impl Sandbox {
             files: Files::new(files, project, engine.files.clone())?,
             limit: MemoryLimit::new(options.max_memory),
             max_memory: options.max_memory,
-            deadline: Instant::now(),
+            timer: Timer::new(options.timeout),
             fuel_given: 0,
             readings: Vec::new(),
             frames: None,
@@ -84,16 +88,14 @@ impl Sandbox {
     }
 
     fn start(engine: NativeEngine, mut host: Host, timeout: Duration) -> Result<Self> {
-        const A_YEAR: Duration = Duration::from_secs(365 * 24 * 60 * 60);
-        (host.limit, host.deadline) =
-            (MemoryLimit::new(host.max_memory), Instant::now() + timeout.min(A_YEAR));
+        (host.limit, host.timer) = (MemoryLimit::new(host.max_memory), Timer::new(timeout));
         let mut store = Store::new(engine.linked.module().engine(), host);
         store.limiter(|host| &mut host.limit);
         store.set_fuel(u64::MAX)?;
         store.set_epoch_deadline(1);
-        store.epoch_deadline_callback(|store| match Instant::now() < store.data().deadline {
-            true => Ok(UpdateDeadline::Continue(1)),
-            false => Err(Stop::OutOfTime.into()),
+        store.epoch_deadline_callback(|store| match store.data().timer.left().is_zero() {
+            true => Err(Stop::OutOfTime.into()),
+            false => Ok(UpdateDeadline::Continue(1)),
         });
         let instance = engine.linked.instantiate(&mut store).map_err(|error| {
             let limit = format_memory(store.data().max_memory);
@@ -148,13 +150,14 @@ impl Sandbox {
         self.store.data_mut().fuel_given = self.store.get_fuel()?;
         host::renew_allowance(&mut self.store)?;
 
-        let (engine, deadline) = (self.store.engine().clone(), self.store.data().deadline);
+        // The time cannot run out sooner than this, and on a busy machine it will do so later.
+        let (engine, mut wait) = (self.store.engine().clone(), self.store.data().timer.left());
         let (finished, waiting) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
             scope.spawn(move || {
-                let left = deadline.saturating_duration_since(Instant::now());
-                if waiting.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
+                while waiting.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                     engine.increment_epoch();
+                    wait = TICK;
                 }
             });
             let _finished = finished;
@@ -192,6 +195,11 @@ impl Sandbox {
         self.store.data_mut().files.is_program = true;
     }
 
+    /// The keys and credentials of the project that code has read, and that are not embedded.
+    pub(crate) fn secrets_read(&self) -> Vec<String> {
+        self.store.data().files.secrets_read().map(|source| source.guest.clone()).collect()
+    }
+
     /// Whose a file is.
     pub fn owner(&self, path: &str) -> Owner {
         self.store.data().files.owner(path)
@@ -224,7 +232,7 @@ impl Sandbox {
     pub(crate) fn explain(&mut self, stop: &Stop) -> anyhow::Error {
         let cause = match stop {
             Stop::Exit(status) => format!("exited with status {status} at build time"),
-            Stop::OutOfTime | Stop::OutOfFuel => self.out_of_time(),
+            Stop::OutOfTime | Stop::OutOfFuel | Stop::Tried => self.out_of_time(),
             Stop::OutOfMemory => self.out_of_memory(),
             Stop::Effect(effect) => format!("{} at build time", effect.kind),
             Stop::Crash(cause) => cause.clone(),

@@ -1,6 +1,6 @@
 //! The WASI of build time. Every call is an effect, unless it is known here not to be.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wasmtime::error::Context;
 use wasmtime::{ExternType, Linker, Module, Result, Val};
@@ -81,10 +81,11 @@ fn poll(mut guest: Guest, subscriptions: u32, events: u32, count: u32, ready: u3
         let wait = Duration::from_nanos(u64::from_le_bytes(
             subscription[wasi::SUBSCRIPTION_TIMEOUT as usize..][..8].try_into()?,
         ));
-        if wait > guest.data().deadline.saturating_duration_since(Instant::now()) {
+        let host = guest.data_mut();
+        if wait >= host.timer.left() {
             return Err(Stop::OutOfTime.into());
         }
-        guest.data_mut().history.world.sleep(wait);
+        host.timer.count_wait(host.history.world.sleep(wait));
     } else {
         use_descriptor(&mut guest, subscription[wasi::SUBSCRIPTION_SOURCE as usize].into())?;
     }

@@ -29,6 +29,8 @@ pub struct Watch {
     pub admitted: HashSet<String>,
     /// Whether every variable is admitted.
     pub admits_all: bool,
+    /// In a trial run, whose state is thrown away, the effects that it has been let through.
+    pub trial: Option<Vec<EffectKind>>,
     /// The effects of trusted packages.
     pub frozen: Vec<Effect>,
     /// The last safe point at which the entry had moved on, or a file began to load.
@@ -40,7 +42,12 @@ pub struct Watch {
 impl Watch {
     /// Whether the program has passed its leading requires or imports.
     pub fn is_past_leading(&self) -> bool {
-        self.leading_lines.is_none_or(|last| self.line > last)
+        !self.is_leading(None)
+    }
+
+    /// Whether a line of the entry only loads code. With none, it is the line that has been reached.
+    pub fn is_leading(&self, line: Option<u32>) -> bool {
+        self.leading_lines.is_some_and(|last| line.unwrap_or(self.line) <= last)
     }
 
     pub fn has_assumed(&self, name: &str) -> bool {
@@ -51,6 +58,11 @@ impl Watch {
     pub fn judge(&mut self, effect: Effect, fuel: u64) -> Option<Effect> {
         if effect.is_among(self.harmless) {
             return None;
+        }
+        if let (Some(kinds), None) = (&mut self.trial, &effect.variable) {
+            kinds.extend((!kinds.contains(&effect.kind)).then_some(effect.kind));
+            // Code that reads its input has done with loading, and a trial has none to give it.
+            return (effect.kind == EffectKind::Input).then_some(effect);
         }
         if let Some(name) = &effect.variable {
             let is_projects = effect.loading().is_none_or(|frame| frame.owner == Owner::Project);

@@ -51,11 +51,14 @@ impl World {
         self.elapsed + if wall { self.epoch } else { Duration::ZERO }
     }
 
-    pub fn sleep(&mut self, duration: Duration) {
-        match self.real {
-            Some(_) => std::thread::sleep(duration),
-            None => self.elapsed += duration,
+    /// Returns how long that really took.
+    pub fn sleep(&mut self, duration: Duration) -> Duration {
+        if self.real.is_none() {
+            self.elapsed += duration;
+            return Duration::ZERO;
         }
+        std::thread::sleep(duration);
+        duration
     }
 
     pub fn fill_random(&mut self, buffer: &mut [u8]) {

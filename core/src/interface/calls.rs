@@ -44,6 +44,7 @@ pub fn only<T>(given: &str, mut fitting: Vec<(&str, T)>) -> Result<Option<T>> {
 }
 
 fn call(world: &World, line: &str) -> Result<Call> {
+    super::limits::check_brackets(line)?;
     let (call, model) = (UntypedFuncCall::parse(line)?, &world.model);
     let interface = |scope: usize| if scope == 0 { "" } else { &*model.scopes[scope].id };
     let free = model.exports.iter().enumerate().filter(|(_, function)| function.role == Role::Free);

@@ -9,8 +9,11 @@
 mod abi;
 pub mod bridge;
 pub mod calls;
+pub mod limits;
 pub mod model;
+pub mod names;
 mod reading;
 pub mod requests;
 pub mod tape;
+mod unstable;
 pub mod world;

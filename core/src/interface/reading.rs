@@ -183,8 +183,9 @@ impl<'a> Reader<'a> {
             _ => 0,
         };
         if !self.named.contains_key(&(id, scope)) {
-            let place = self.resolve.render_location(definition.span);
-            let shape = self.shape(id, scope).with_context(|| format!("{place}: `{name}`"))?;
+            let shape = self.shape(id, scope).with_context(|| {
+                format!("{}: `{name}`", self.resolve.render_location(definition.span))
+            })?;
             self.named.insert((id, scope), self.model.types.len());
             self.model.types.push(Named { name: name.clone(), scope, shape });
         }

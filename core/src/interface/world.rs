@@ -8,6 +8,7 @@ use wit_parser::{PackageId, Resolve, SourceMap, UnresolvedPackageGroup, WorldId}
 
 use super::model::{Function, Model, Role};
 use super::reading::{self, Linkages};
+use super::{limits, unstable};
 use crate::files::source::{self, read_source, shown};
 
 pub const HTTP: &str = "wasi:http/proxy@0.2.0";
@@ -53,7 +54,8 @@ impl World {
         Ok(world)
     }
 
-    fn choose(resolve: Resolve, package: PackageId, name: Option<&str>) -> Result<Self> {
+    fn choose(mut resolve: Resolve, package: PackageId, name: Option<&str>) -> Result<Self> {
+        limits::check_types(&resolve)?;
         let names =
             Vec::from_iter(resolve.packages[package].worlds.keys().map(String::as_str)).join(", ");
         let id = resolve.select_world(&[package], name).map_err(|_| match name {
@@ -61,6 +63,7 @@ impl World {
             Some(name) => anyhow!("it has no world `{name}`; it has {names}"),
             None => anyhow!("it has several worlds; choose one with --world: {names}"),
         })?;
+        unstable::leave_out(&mut resolve, id);
         let (model, linkages) = reading::read(&resolve, id)?;
         Ok(Self { model, linkages, resolve, id })
     }
@@ -151,10 +154,9 @@ fn parse(path: &Path) -> Result<UnresolvedPackageGroup> {
         let name = shown(file).display().to_string();
         let text = String::from_utf8(read_source(file)?)
             .map_err(|_| anyhow!("{name} is not UTF-8; save it as UTF-8"))?;
-        map.push_str(
-            &name,
-            text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"),
-        );
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        limits::check_brackets(&text).with_context(|| format!("cannot read {name}"))?;
+        map.push_str(&name, text);
     }
     let parsed = map.parse().map_err(|(map, error)| anyhow!(error.render(&map)));
     parsed.with_context(|| format!("cannot read {}", path.display()))

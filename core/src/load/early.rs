@@ -39,8 +39,9 @@ pub enum Halt {
 
 pub fn run(context: &Context, guide: &Guide, mut sandbox: Sandbox) -> Result<Progress> {
     let options = context.options;
-    let (trusted, harmless, leading_lines) =
-        (options.trusted.clone(), guide.harmless, guide.leading_lines);
+    // An HTTP app can answer nothing until all of its entry has run.
+    let leading_lines = if options.http { Some(u32::MAX) } else { guide.leading_lines };
+    let (trusted, harmless) = (options.trusted.clone(), guide.harmless);
     sandbox.history().watch = Some(Watch { trusted, harmless, leading_lines, ..Watch::default() });
     sandbox.begin_program();
     let flag = [(!options.snapshot, "--no-snapshot"), (options.defer_requires, "--defer-requires")]
@@ -81,6 +82,7 @@ pub fn watch_of(sandbox: &mut Sandbox) -> &mut Watch {
 
 /// Runs until something stops the program. Returns that, and the safe point to go back to if any.
 fn probe(context: &Context, guide: &Guide, sandbox: &mut Sandbox) -> Result<(Halt, Option<u32>)> {
+    let options = context.options;
     watch_of(sandbox).milestone = 0;
     let outcome = sandbox.attempt("ruvy_advance", &[0]).map(|outcome| OUTCOMES[outcome as usize]);
     let watch = watch_of(sandbox).clone();
@@ -118,10 +120,8 @@ fn probe(context: &Context, guide: &Guide, sandbox: &mut Sandbox) -> Result<(Hal
             )
         }
     };
-    if watch.leading_lines.is_some_and(|last| entry_line.unwrap_or(watch.line) <= last) {
-        // With another environment, the code may well load.
-        let depends = watch.assumed.iter().any(|(_, read)| !is_standard(read));
-        if is_certain || !depends {
+    if watch.is_leading(entry_line) {
+        if is_certain || options.is_sealed() || !depends_on_variables(&watch) {
             context.report(Event::Output(&sandbox.take_output()));
             return Err(error);
         }
@@ -131,6 +131,11 @@ fn probe(context: &Context, guide: &Guide, sandbox: &mut Sandbox) -> Result<(Hal
         )));
     }
     Ok((Halt::Stopped(summary), Some(watch.milestone)))
+}
+
+/// Whether code that has failed may well load with another environment.
+pub fn depends_on_variables(watch: &Watch) -> bool {
+    watch.assumed.iter().any(|(_, read)| !is_standard(read))
 }
 
 /// Whether it happens while a file of the standard library loads.

@@ -42,6 +42,10 @@ pub trait Interpreter: Sync {
     #[doc(hidden)]
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
 
+    /// Refuses a world that has names which the language cannot tell apart.
+    #[doc(hidden)]
+    fn check_names(&self, model: &Model) -> Result<()>;
+
     /// A world's types and functions, as the language's tools read them.
     #[doc(hidden)]
     fn declarations(&self, model: &Model) -> String;

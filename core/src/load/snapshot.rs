@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::context::Context;
 use super::early::{self, Halt, Progress, is_standard};
 use super::guide::Guide;
-use super::warmup;
+use super::{trial, warmup};
 use crate::base::effect::EffectKind;
 use crate::base::event::Event;
 use crate::base::manifest::Assumption;
@@ -43,12 +43,15 @@ impl Snapshot {
         let (options, project) = (context.options, guide.project);
         context.report(Event::Output(&sandbox.take_output()));
         let mut frozen = review_preloads(context, guide, sandbox.effects());
+        warn_of_secrets(context, project, &sandbox);
         let mut progress = early::run(context, guide, sandbox)?;
         if let Halt::Effect(effect) = &progress.halt {
             note_halt(context, project, effect);
         }
         if !options.warmups.is_empty() {
             progress = warmup::run(context, guide, progress)?;
+        } else if let Halt::Effect(_) = progress.halt {
+            progress.sandbox = trial::load_the_rest(context, guide, progress.sandbox)?;
         }
         let Progress { mut sandbox, fallbacks: moments, halt } = progress;
         context.report(Event::Output(&sandbox.take_output()));
@@ -110,6 +113,19 @@ fn assumption(context: &Context, project: &Project, read: &Effect) -> Assumption
     let name = read.variable.clone().unwrap_or_default();
     let value = context.options.environment().remove(name.as_str()).map(str::to_owned);
     Assumption { name, value, read_at: project.shorten(&read.place()) }
+}
+
+/// A preload sees all of the project's files.
+fn warn_of_secrets(context: &Context, project: &Project, sandbox: &Sandbox) {
+    let outcome = match context.options.snapshot {
+        true => "so what it took from that is frozen in the module; read it from the entry",
+        false => "which is not embedded; have the host grant it",
+    };
+    for path in sandbox.secrets_read() {
+        context.report(Event::Warning(&project.localize(&format!(
+            "a preload reads {path}, which looks like a key or a credential, {outcome}"
+        ))));
+    }
 }
 
 /// A preload runs whatever it does, so this warns of what its author may not know. Returns the

@@ -7,19 +7,19 @@ use anyhow::{Result, anyhow, bail};
 use super::context::Context;
 use super::early::{Halt, Progress, polish, watch_of};
 use super::guide::Guide;
+use super::late::{Carrier, LateFile, outermost};
 use super::samples::{self, Call};
 use crate::base::effect::EffectKind;
 use crate::base::event::Event;
 use crate::base::manifest::Assumption;
-use crate::files::source::Owner;
-use crate::instance::host::{Load, Stop};
+use crate::instance::host::Stop;
 use crate::instance::sandbox::{Sandbox, Saved};
 
 /// What a round of rehearsals did.
 #[derive(Default)]
 struct Rehearsed {
     /// The files that the program's own code loaded, without those that they loaded in turn.
-    files: Vec<String>,
+    files: Vec<LateFile>,
     outputs: Vec<Vec<u8>>,
     written: HashSet<String>,
     failure: Option<anyhow::Error>,
@@ -39,19 +39,21 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
     // A file that loads sooner than it would have may find the program in another state. So the
     // program must then behave as before, or else less is carried.
     let is_loading = matches!(&halt, Halt::Effect(effect) if effect.frames.iter().filter(|frame| frame.is_top_level).count() > 1);
-    let libraries: Vec<_> =
-        first.files.iter().filter(|path| sandbox.owner(path) != Owner::Project).cloned().collect();
-    for (files, whose) in [(&first.files, "the project's"), (&libraries, "any")] {
+    let is_unsettled = &|name: &str| {
+        is_loading
+            || first.written.contains(name)
+            || name == Assumption::WHOLE_ENVIRONMENT && !first.written.is_empty()
+    };
+    let mut showing = Vec::new();
+    for (takes_own, whose) in [(true, "the project's"), (false, "any")] {
         let (skipped, again);
-        (skipped, sandbox) = carry(sandbox, guide, files, |name| {
-            is_loading
-                || first.written.contains(name)
-                || name == Assumption::WHOLE_ENVIRONMENT && !first.written.is_empty()
-        })?;
+        (skipped, sandbox) =
+            Carrier { guide, is_unsettled, takes_own }.carry(sandbox, &first.files)?;
         let warm = sandbox.save();
         (again, sandbox) = rehearse(sandbox, &warm, &calls)?;
         if again.failure.is_none() && again.outputs == first.outputs {
-            skipped.iter().for_each(|text| note(text));
+            skipped.failed.iter().for_each(|text| note(text));
+            showing = skipped.showing;
             break;
         }
         note(&format!(
@@ -76,6 +78,8 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
         obstacle
             .inspect(|reason| note(&format!("{reason}, so the warm-up keeps only what it loaded")));
     }
+    // An instance whose calls are kept has loaded them, as one that has answered those calls would have.
+    showing.iter().filter(|_| !keeps_state).for_each(|text| note(text));
     // A program on a shared engine would have to write the caches at every start.
     if guide.has_caches && !keeps_state && context.base.is_none() {
         sandbox = prime(polish(context, sandbox)?, &calls)?;
@@ -135,94 +139,14 @@ fn rehearse(mut sandbox: Sandbox, saved: &Saved, calls: &[Call]) -> Result<(Rehe
         let history = sandbox.history();
         rehearsed.written.extend(history.written.drain());
         let loads = history.loads.split_off(saved.history.loads.len());
-        for path in outermost(&loads, |path| sandbox.owner(path)) {
-            if !rehearsed.files.contains(path) {
-                rehearsed.files.push(path.clone());
+        for file in outermost(&loads, &|path| sandbox.owner(path)) {
+            if !rehearsed.files.contains(&file) {
+                rehearsed.files.push(file);
             }
         }
         sandbox = sandbox.restore(saved)?;
     }
     Ok((rehearsed, sandbox))
-}
-
-/// The files that were loaded from beginning to end, and not by another such file.
-fn outermost(loads: &[Load], owner: impl Fn(&str) -> Owner) -> Vec<&String> {
-    let (mut found, mut rest) = (Vec::new(), loads);
-    while let [first, later @ ..] = rest {
-        rest = later;
-        match first {
-            Load::Begin(path) => {
-                if let Some(end) =
-                    later.iter().position(|load| matches!(load, Load::End(other) if other == path))
-                {
-                    found.push(path);
-                    rest = &later[end + 1..];
-                }
-            }
-            Load::End(extension) if !extension.starts_with('/') => found.push(extension),
-            // A file of the project that is half run is as the entry is.
-            Load::End(path) if owner(path) == Owner::Project => {}
-            // A library is half loaded in the snapshot, and what came before builds on its other half.
-            Load::End(_) => found.clear(),
-        }
-    }
-    found
-}
-
-/// Loads each file that can load by the rule of an early run, and says why not of the others.
-/// `is_unsettled` tells the variables that the program may yet change.
-fn carry(
-    mut sandbox: Sandbox,
-    guide: &Guide,
-    files: &[String],
-    is_unsettled: impl Fn(&str) -> bool,
-) -> Result<(Vec<String>, Sandbox)> {
-    let watch = watch_of(&mut sandbox);
-    // What these files assume falls back on the state before them all.
-    (watch.admits_all, watch.fallbacks, watch.leading_lines) =
-        (true, watch.fallbacks + 1, Some(u32::MAX));
-    let mut skipped = Vec::new();
-    for path in files {
-        // The project's files may build on one that was skipped.
-        if !skipped.is_empty() && sandbox.owner(path) == Owner::Project {
-            continue;
-        }
-        let saved = sandbox.save();
-        // A variable that is known now may be changed before the file would have read it.
-        let known = std::mem::take(&mut watch_of(&mut sandbox).assumed);
-        let written = std::mem::take(&mut sandbox.history().written);
-        let arguments = sandbox.put(path.as_bytes())?;
-        let outcome = sandbox.attempt("ruvy_carry", &arguments);
-        let mut reads = std::mem::replace(&mut watch_of(&mut sandbox).assumed, known);
-        let unsettled =
-            reads.iter().find(|(_, read)| read.variable.as_deref().is_some_and(&is_unsettled));
-        let cause = match (outcome, unsettled) {
-            (Err(Stop::Effect(effect)), _) => {
-                format!("{} {} while it loads", effect.place(), effect.kind)
-            }
-            (_, Some((_, read))) => {
-                format!("{} reads a variable that the program may set", read.place())
-            }
-            (Ok(1..), None) => {
-                let watch = watch_of(&mut sandbox);
-                reads.retain(|(_, read)| {
-                    read.variable
-                        .as_ref()
-                        .is_some_and(|name| !written.contains(name) && !watch.has_assumed(name))
-                });
-                watch.assumed.extend(reads);
-                sandbox.history().written.extend(written);
-                continue;
-            }
-            (Ok(_), _) => {
-                (guide.failure)(&mut sandbox).report.lines().next().unwrap_or_default().into()
-            }
-            (Err(stop), _) => sandbox.explain(&stop).to_string(),
-        };
-        skipped.push(format!("the warm-up leaves {path} to run time: {cause}"));
-        sandbox = sandbox.restore(&saved)?;
-    }
-    Ok((skipped, sandbox))
 }
 
 /// Calls the exports in the snapshot itself. If their state cannot be kept, returns why.

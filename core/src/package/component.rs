@@ -37,11 +37,13 @@ pub fn of_world(mut module: Vec<u8>, world: &World, is_proxy: bool) -> Result<Ve
 }
 
 fn wrap(module: &[u8], adapter: &[u8]) -> Result<Vec<u8>> {
-    let encode = || {
+    let encode = |merges_versions| {
         ComponentEncoder::default()
+            .merge_imports_based_on_semver(merges_versions)
             .module(module)?
             .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, adapter)?
             .encode()
     };
-    encode().context("cannot wrap the module as a component")
+    // One version of WASI cannot serve both if the newer lacks a function of the older.
+    encode(true).or_else(|_| encode(false)).context("cannot wrap the module as a component")
 }

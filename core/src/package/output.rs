@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::base::atomic::{directory_of, replace};
+use crate::base::atomic::{Access, directory_of, replace};
 use crate::base::language::Language;
 
 /// Refuses an output path that cannot be written, or that would destroy a source.
@@ -27,8 +27,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let written = match fs::metadata(path) {
         // Renaming over a device or a pipe, such as /dev/stdout, would replace the device.
         Ok(metadata) if !metadata.is_file() => fs::write(path, bytes),
-        Ok(_) => path.canonicalize().and_then(|target| replace(&target, &[bytes])),
-        Err(_) => replace(path, &[bytes]),
+        Ok(_) => path.canonicalize().and_then(|target| replace(&target, &[bytes], Access::Anyone)),
+        Err(_) => replace(path, &[bytes], Access::Anyone),
     };
     written.with_context(|| format!("cannot write {}", path.display()))
 }

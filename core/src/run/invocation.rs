@@ -6,7 +6,7 @@ use wasmtime::Store;
 use wasmtime::component::types::{ComponentFunc, ComponentItem};
 use wasmtime::component::{Component, ComponentExportIndex, Instance, Linker, ResourceType, Val};
 
-use crate::interface::calls;
+use crate::interface::{calls, limits};
 
 pub struct Invocation {
     function: ComponentExportIndex,
@@ -18,6 +18,7 @@ impl Invocation {
     /// A name alone is a call with no arguments.
     pub fn parse(component: &Component, text: &str) -> Result<Self> {
         let text = if text.contains('(') { text.to_owned() } else { format!("{text}()") };
+        limits::check_brackets(&text).context("cannot read the call")?;
         let call = UntypedFuncCall::parse(&text)
             .with_context(|| format!("`{text}` is not a call in WAVE"))?;
         let (name, all) = (call.name(), functions(component));

@@ -67,12 +67,14 @@ impl Program {
         wasm: &[u8],
         shared: Option<&[u8]>,
         invoke: Option<&str>,
+        is_transient: bool,
         report: Report,
     ) -> Result<Self> {
         manifest::check_magic(wasm)?;
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
         if wasmparser::Parser::is_component(wasm) {
-            let component = native::component(engine, wasm, announce).context(DAMAGED)?;
+            let component =
+                native::component(engine, wasm, is_transient, announce).context(DAMAGED)?;
             let mut linker = component::Linker::new(engine);
             p2::add_to_linker_async(&mut linker)?;
             if let Some(text) = invoke {

@@ -1,5 +1,6 @@
 //! A compiled component, and its instances.
 
+use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, ensure};
@@ -9,6 +10,7 @@ use wasmtime_wasi::{FsPerms, WasiCtx, WasiCtxView, WasiView};
 use wasmtime_wasi_http::p2::bindings::{Proxy, ProxyPre};
 use wasmtime_wasi_http::{WasiHttpCtx, WasiHttpCtxView, WasiHttpView};
 
+use super::client;
 use super::options::ServeOptions;
 use super::outgoing::{AllowedHosts, Gate};
 use crate::base::event::{Event, Report};
@@ -45,6 +47,8 @@ pub struct Host {
     table: ResourceTable,
     pub gate: Gate,
     pub limit: MemoryLimit,
+    /// That of the request being answered.
+    pub client: Option<SocketAddr>,
 }
 
 impl WasiView for Host {
@@ -103,10 +107,11 @@ impl App {
             }
         }
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
-        let (component, mut linker) =
-            (native::component(engine, wasm, announce).context(DAMAGED)?, Linker::new(engine));
+        let component = native::component(engine, wasm, options.is_transient, announce);
+        let (component, mut linker) = (component.context(DAMAGED)?, Linker::new(engine));
         wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
         wasmtime_wasi_http::p2::add_only_http_to_linker_async(&mut linker)?;
+        client::add_to_linker(&mut linker, |host: &Host| host.client)?;
         let linked = linker
             .instantiate_pre(&component)
             .map_err(anyhow::Error::from)
@@ -134,10 +139,9 @@ impl App {
             Gate { allowed: self.allowed.clone(), record: None },
         );
         let limit = MemoryLimit { is_fatal: true, ..MemoryLimit::new(self.options.max_memory) };
-        let mut store = Store::new(
-            self.linked.engine(),
-            Host { wasi, http: WasiHttpCtx::new(), table: ResourceTable::new(), gate, limit },
-        );
+        let (http, table) = (WasiHttpCtx::new(), ResourceTable::new());
+        let host = Host { wasi, http, table, gate, limit, client: None };
+        let mut store = Store::new(self.linked.engine(), host);
         store.limiter(|host| &mut host.limit);
         // Running code gives way at each tick, so that a loop starves nothing, and can be dropped.
         store.set_epoch_deadline(1);

@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll, ready};
 
 use hyper::StatusCode;
@@ -9,6 +10,7 @@ use hyper::body::{Body, Bytes, Frame, Incoming, SizeHint};
 use tokio::task::AbortHandle;
 use wasmtime_wasi_http::{Error, WasiBody};
 
+use super::client::Client;
 use super::record::Record;
 
 pub const TOO_LARGE: &str = "its body is too large (--max-body)";
@@ -19,6 +21,7 @@ type Next = Poll<Option<Result<Frame<Bytes>, Error>>>;
 pub struct Upload {
     pub body: Incoming,
     pub allowance: u64,
+    pub client: Arc<Client>,
     pub record: Arc<Record>,
 }
 
@@ -51,6 +54,9 @@ impl Body for Upload {
             return Poll::Ready(Some(Err(Error::HttpRequestBodySize(None))));
         };
         self.allowance = allowance;
+        if next.is_none() || self.body.is_end_stream() {
+            self.client.is_uploading.store(false, Relaxed);
+        }
         Poll::Ready(next.map(|frame| frame.map_err(Error::from)))
     }
 }

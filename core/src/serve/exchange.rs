@@ -1,18 +1,21 @@
 //! Answers one request, within its limits.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use http_body_util::{BodyExt, Full};
 use hyper::body::{Body, Incoming};
-use hyper::header::{CONNECTION, CONTENT_LENGTH, CONTENT_TYPE, HOST, HeaderValue};
-use hyper::{Method, Request, Response, StatusCode};
-use tokio::sync::{Notify, Semaphore, oneshot};
+use hyper::header::{CONNECTION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
+use hyper::{Method, Request, Response, StatusCode, Version};
+use tokio::sync::{Semaphore, oneshot};
 use tokio::time::timeout;
 use wasmtime_wasi_http::p2::bindings::http::types::{ErrorCode, Scheme};
 use wasmtime_wasi_http::{WasiBody, WasiHttpView};
 
 use super::app::{App, Instance};
+use super::authority;
 use super::bodies::{Download, Leash, TOO_LARGE, Upload};
+use super::client::Client;
 use super::options::ServeOptions;
 use super::record::Record;
 
@@ -23,14 +26,15 @@ pub struct Exchange {
     pub options: Arc<ServeOptions>,
     /// One for each request that may run.
     pub permits: Arc<Semaphore>,
-    /// Closes the connection, which a client that does not read would otherwise keep.
-    pub hang_up: Arc<Notify>,
+    pub client: Arc<Client>,
     pub record: Arc<Record>,
 }
 
 impl Exchange {
     pub async fn answer(self, request: Request<Incoming>) -> Response<WasiBody> {
         let record = self.record.clone();
+        self.client.is_uploading.store(!request.body().is_end_stream(), Relaxed);
+        self.client.lacks_framing.store(request.version() == Version::HTTP_10, Relaxed);
         let response = self
             .ask_guest(request)
             .await
@@ -39,15 +43,13 @@ impl Exchange {
         response
     }
 
-    async fn ask_guest(self, request: Request<Incoming>) -> Option<Response<WasiBody>> {
+    async fn ask_guest(self, mut request: Request<Incoming>) -> Option<Response<WasiBody>> {
         let (record, is_head) = (self.record.clone(), request.method() == Method::HEAD);
         let refuse = |status, cause: &str| (record.fail(status, cause), None).1;
         if request.body().size_hint().lower() > self.options.max_body {
             return refuse(StatusCode::PAYLOAD_TOO_LARGE, TOO_LARGE);
-        } else if request.uri().authority().is_none()
-            && request.headers().get(HOST).is_none_or(|host| host.to_str().is_err())
-        {
-            return refuse(StatusCode::BAD_REQUEST, "it names no host");
+        } else if let Err(cause) = authority::settle(&mut request, self.client.server) {
+            return refuse(StatusCode::BAD_REQUEST, cause);
         }
         let Ok(Ok(permit)) =
             timeout(self.options.timeout, self.permits.clone().acquire_owned()).await
@@ -62,6 +64,7 @@ impl Exchange {
             body,
             allowance: self.options.max_body,
             record: record.clone(),
+            client: self.client.clone(),
         });
         let mut guest = tokio::spawn(async move {
             let _permit = permit;
@@ -102,6 +105,7 @@ impl Exchange {
         let call = async {
             let Instance { store, proxy, .. } = held.insert(self.app.take().await?);
             store.data_mut().gate.record = Some(self.record.clone());
+            store.data_mut().client = Some(self.client.address);
             let request = store.data_mut().http().new_incoming_request(Scheme::Http, request)?;
             let response = store.data_mut().http().new_response_outparam(sender)?;
             proxy.wasi_http_incoming_handler().call_handle(store, request, response).await
@@ -115,14 +119,7 @@ impl Exchange {
                 self.record.fail(FAILED, format!("it crashed: {}", error.root_cause()))
             }
             (Err(_), _) => {
-                self.record.fail(StatusCode::GATEWAY_TIMEOUT, "it ran out of time (--timeout)");
-                // A record that nothing else holds is of a response that is out.
-                if self.record.status.get().is_some() {
-                    drop(held);
-                    if Arc::strong_count(&self.record) > 1 {
-                        self.hang_up.notify_one();
-                    }
-                }
+                self.record.fail(StatusCode::GATEWAY_TIMEOUT, "it ran out of time (--timeout)")
             }
         }
     }

@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use hyper::server::conn::http1;
@@ -11,18 +12,23 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::Runtime;
-use tokio::sync::{Notify, Semaphore, watch};
+use tokio::sync::{Semaphore, watch};
 use wasmtime::Engine;
 
 use super::app::{self, App};
+use super::client::Client;
 use super::exchange::Exchange;
 use super::options::ServeOptions;
 use super::outgoing::AllowedHosts;
 use super::record::{Log, Record};
+use super::socket::Socket;
 use crate::base::event::Event;
 
 /// How often running code gives way.
 const TICK: Duration = Duration::from_millis(5);
+
+/// How often a lasting failure to take connections is logged.
+const BETWEEN_WARNINGS: Duration = Duration::from_secs(10);
 
 /// An HTTP/1.1 server for a `wasi:http/proxy` component. It runs on threads of its own.
 ///
@@ -46,7 +52,8 @@ struct Shared {
 }
 
 impl Server {
-    /// Takes the address. Clients wait until an app is loaded. `log` gets a line for each request.
+    /// Takes the address. Clients wait until an app is loaded. `log` gets a line for each request,
+    /// and one that begins with `warning:` when the server itself is in trouble.
     pub fn bind(
         options: &ServeOptions,
         log: impl Fn(&str) + Send + Sync + 'static,
@@ -129,44 +136,74 @@ async fn accept(
     shared: Arc<Shared>,
     mut is_stopping: watch::Receiver<bool>,
 ) {
+    let mut last_warning = None::<Instant>;
     loop {
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
             _ = is_stopping.changed() => return,
         };
         match accepted {
-            Ok((stream, _)) => {
-                _ = tokio::spawn(converse(stream, shared.clone(), is_stopping.clone()))
+            Ok((stream, address)) => {
+                let client = Client::new(address, stream.local_addr().unwrap_or(address));
+                tokio::spawn(converse(stream, client.into(), shared.clone(), is_stopping.clone()));
             }
+            Err(error) if error.kind() == std::io::ErrorKind::ConnectionAborted => {}
             // Out of descriptors, most likely. Some will come free.
-            Err(_) => tokio::time::sleep(10 * TICK).await,
+            Err(error) => {
+                if last_warning.is_none_or(|last| last.elapsed() > BETWEEN_WARNINGS) {
+                    last_warning = Some(Instant::now());
+                    (shared.log)(&format!(
+                        "warning: cannot take a connection: {error}; clients wait until others leave, so raise `ulimit -n`"
+                    ));
+                }
+                tokio::time::sleep(10 * TICK).await;
+            }
         }
     }
 }
 
-async fn converse(stream: TcpStream, shared: Arc<Shared>, mut is_stopping: watch::Receiver<bool>) {
-    _ = stream.set_nodelay(true);
-    let hang_up = Arc::new(Notify::new());
+async fn converse(
+    stream: TcpStream,
+    client: Arc<Client>,
+    shared: Arc<Shared>,
+    mut is_stopping: watch::Receiver<bool>,
+) {
+    let patience = shared.options.timeout.min(Duration::from_secs(3600));
+    let mut socket = Socket::new(stream, patience);
     let service = service_fn(|request| {
         let app = shared.app.borrow().clone().expect("nothing is accepted before an app is loaded");
-        let (options, permits, record) = (
-            shared.options.clone(),
-            shared.permits.clone(),
-            Record::new(&request, shared.log.clone()),
-        );
-        let exchange = Exchange { app, options, permits, hang_up: hang_up.clone(), record };
+        let exchange = Exchange {
+            app,
+            options: shared.options.clone(),
+            permits: shared.permits.clone(),
+            client: client.clone(),
+            record: Record::new(&request, shared.log.clone()),
+        };
         async { Ok::<_, Infallible>(exchange.answer(request).await) }
     });
     let mut builder = http1::Builder::new();
-    builder
-        .timer(TokioTimer::new())
-        .header_read_timeout(shared.options.timeout.min(Duration::from_secs(3600)));
-    let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
-    loop {
-        tokio::select! {
-            _ = connection.as_mut() => return,
-            _ = hang_up.notified() => return,
-            _ = is_stopping.changed() => connection.as_mut().graceful_shutdown(),
+    builder.timer(TokioTimer::new()).header_read_timeout(patience);
+    let outcome = {
+        let mut connection =
+            std::pin::pin!(builder.serve_connection(TokioIo::new(&mut socket), service));
+        loop {
+            tokio::select! {
+                outcome = connection.as_mut() => break outcome,
+                _ = is_stopping.changed() => connection.as_mut().graceful_shutdown(),
+            }
         }
+    };
+    let error = outcome.err();
+    if socket.has_stalled() {
+        (shared.log)(&format!("{} stopped reading its response (--timeout)", client.address));
+        socket.reset();
+    } else if error.as_ref().is_some_and(hyper::Error::is_user)
+        && client.lacks_framing.load(Relaxed)
+    {
+        socket.reset();
+    } else if error.as_ref().is_some_and(hyper::Error::is_parse)
+        || client.is_uploading.load(Relaxed)
+    {
+        socket.discard_upload().await;
     }
 }

@@ -17,6 +17,7 @@
 mod adapt;
 mod declarations;
 mod graph;
+mod late;
 mod library;
 mod load;
 mod plan;
@@ -66,6 +67,10 @@ impl Interpreter for JavaScript {
 
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
         prune::prune(module, cuts)
+    }
+
+    fn check_names(&self, model: &Model) -> Result<()> {
+        world::check_names(model)
     }
 
     fn declarations(&self, model: &Model) -> String {

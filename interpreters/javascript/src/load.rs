@@ -11,7 +11,7 @@ use crate::graph::shared::{self, Packages};
 use crate::graph::{check, read};
 use crate::library::bundle::{BOOT_DIRECTORY, DATA_DIRECTORY};
 use crate::library::choose::{self, Choice, Contents};
-use crate::{plan, prune, world};
+use crate::{late, plan, prune, world};
 
 /// What a shared engine tells a build on it. Fields are only added.
 #[derive(Default, Serialize, Deserialize)]
@@ -32,6 +32,9 @@ enum Message {
         report: String,
         place: Option<String>,
         cause: Cause,
+        /// Whether the entry's top level failed because a file that it loads did.
+        #[serde(default)]
+        is_of_a_load: bool,
     },
 }
 
@@ -93,8 +96,10 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let extensions = extensions.collect();
     let guide = Guide {
         has_caches: false,
+        late_files: &late::Modules::of(&graph),
         project: &graph.project,
         leading_lines: Some(0),
+        last_loading_line: last_loading_line(&graph),
         obstacle: None,
         harmless: &[],
         failure,
@@ -163,7 +168,7 @@ fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<Vec<u
     let (report, preload, sizes) = read_messages(sandbox);
     let report = match (report, booted, preload) {
         (None, Ok(1..), _) => return Ok(sizes),
-        (Some(report), ..) => report,
+        (Some(failure), ..) => failure.report,
         (None, Err(error), Some(preload))
             if !error.to_string().contains(&graph.project.localize(&preload)) =>
         {
@@ -177,7 +182,7 @@ fn boot(context: &Context, graph: &Graph, sandbox: &mut Sandbox) -> Result<Vec<u
 }
 
 /// The report of a failure if there was one, the last preload to begin, and the APIs' sizes.
-fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>, Vec<u64>) {
+fn read_messages(sandbox: &mut Sandbox) -> (Option<Failure>, Option<String>, Vec<u64>) {
     let (mut failure, mut preload, mut sizes) = (None, None, Vec::new());
     for message in
         sandbox.take_messages().iter().flat_map(|message| serde_json::from_slice(message))
@@ -185,17 +190,18 @@ fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>, Vec<
         match message {
             Message::Api(size) => sizes.push(size),
             Message::Preload(path) => preload = Some(path),
-            Message::Failure { report, place, cause } => {
+            Message::Failure { report, place, cause, is_of_a_load } => {
                 let report = match cause {
                     Cause::Error => report,
                     Cause::Time => sandbox.out_of_time(),
                     Cause::Memory => sandbox.out_of_memory(),
                 };
-                failure = Some(
-                    place
-                        .or(preload.clone())
-                        .map_or(report.clone(), |place| format!("{place}: {report}")),
-                );
+                let place = place.or(preload.clone());
+                failure = Some(Failure {
+                    report: place.map_or(report.clone(), |place| format!("{place}: {report}")),
+                    entry_line: is_of_a_load.then_some(0),
+                    ..Failure::default()
+                });
             }
         }
     }
@@ -203,11 +209,13 @@ fn read_messages(sandbox: &mut Sandbox) -> (Option<String>, Option<String>, Vec<
 }
 
 fn failure(sandbox: &mut Sandbox) -> Failure {
-    Failure {
-        report: read_messages(sandbox).0.unwrap_or_default(),
-        entry_line: None,
-        is_certain: false,
-    }
+    read_messages(sandbox).0.unwrap_or_default()
+}
+
+/// That of the entry's last `require` or import that is sure to run.
+fn last_loading_line(graph: &Graph) -> Option<u32> {
+    let imports = graph.nodes[&graph.project.entry.guest].syntax.imports.iter();
+    imports.filter(|import| import.is_certain).map(|import| import.line as u32).max()
 }
 
 fn tidy(state: &mut State) -> Result<()> {

@@ -2,7 +2,8 @@
 
 use anyhow::{Result, ensure};
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
-use ruvy_core::kit::model::{Function, Role};
+use ruvy_core::kit::model::{Function, Model, Role, Shape};
+use ruvy_core::kit::names::{Spellings, place_of_function};
 use ruvy_core::kit::{Snapshot, World};
 
 use crate::declarations::definition;
@@ -52,4 +53,30 @@ fn audit(snapshot: &mut Snapshot) -> Result<Vec<(usize, String)>> {
         "cannot look for the program's exports"
     );
     Ok(serde_json::from_slice(&snapshot.sandbox.take_messages().pop().unwrap_or_default())?)
+}
+
+/// Refuses names that `wit/world.js` would spell alike.
+pub fn check_names(model: &Model) -> Result<()> {
+    let mut names = Spellings::new("JavaScript");
+    for named in &model.types {
+        match named.shape {
+            Shape::Record(_) | Shape::Flags(_) => {
+                names.add_parts(model, named, ToLowerCamelCase::to_lower_camel_case)?
+            }
+            Shape::Resource(_) => {
+                let (place, what) = (&model.scopes[named.scope].id, format!("`{}`", named.name));
+                names.add(place, named.name.to_upper_camel_case(), what)?
+            }
+            _ => {}
+        }
+    }
+    for function in model.imports.iter().chain(&model.exports) {
+        let place = place_of_function(model, function, false);
+        match function.role {
+            Role::Method => names.reserve(&place, "constructor"),
+            Role::Static => names.reserve(&place, "prototype"),
+            _ => {}
+        }
+    }
+    names.add_functions(model, ToLowerCamelCase::to_lower_camel_case)
 }

@@ -3,6 +3,8 @@
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use ruvy_core::kit::model::{Function, Model, Named, Role, Shape, Type};
 
+use crate::names::{class_name, module_name};
+
 const COMMON: &str = "  class Error < StandardError
     attr_reader payload: untyped
     def initialize: (?untyped payload) -> void
@@ -42,8 +44,8 @@ pub fn write(model: &Model) -> String {
         shared += &methods(model, &model.imports, scope, None);
         exported += &methods(model, &model.exports, scope, None);
         let name = each.name.to_upper_camel_case();
-        wit +=
-            &indented(&if scope == 0 { shared } else { block(&format!("module {name}"), &shared) });
+        let head = format!("module {}", module_name(model, scope));
+        wit += &indented(&if scope == 0 { shared } else { block(&head, &shared) });
         if !exported.is_empty() {
             own += &format!(
                 "\n{}",
@@ -104,7 +106,7 @@ fn class(model: &Model, named: &Named, functions: &[Function], position: usize) 
     let dispose =
         if model.scopes[named.scope].is_export { "" } else { "def dispose: () -> void\n" };
     block(
-        &format!("class {}", named.name.to_upper_camel_case()),
+        &format!("class {}", class_name(model, named)),
         &(methods(model, functions, named.scope, Some(position)) + dispose),
     )
 }
@@ -138,23 +140,24 @@ fn data(model: &Model, name: &str, fields: &[(String, Type)]) -> String {
     let keywords =
         Vec::from_iter(fields.iter().map(|(name, ty)| format!("{name}: {ty}"))).join(", ");
     let new = format!("def self.new: ({positional}) -> instance | ({keywords}) -> instance\n");
-    block(&format!("class {} < Data", name.to_upper_camel_case()), &(readers + &new))
+    block(&format!("class {name} < Data"), &(readers + &new))
 }
 
-fn plain(model: &Model, Named { name, shape, .. }: &Named) -> String {
+fn plain(model: &Model, named @ Named { name, shape, .. }: &Named) -> String {
     let symbols = |names: &[String]| {
         Vec::from_iter(names.iter().map(|name| format!(":{}", name.to_snake_case()))).join(" | ")
     };
     let alias = |meaning: String| format!("type {} = {meaning}\n", alias_name(name));
     match shape {
-        Shape::Record(fields) => data(model, name, fields),
+        Shape::Record(fields) => data(model, &class_name(model, named), fields),
         Shape::Enum(names) => alias(symbols(names)),
         Shape::Flags(names) => alias(format!("Set[{}]", symbols(names))),
         Shape::Alias(ty) => alias(written(model, ty)),
         Shape::Variant(cases) => {
-            let module = name.to_upper_camel_case();
+            let module = class_name(model, named);
             let classes = cases.iter().map(|(case, ty)| {
-                data(model, case, &Vec::from_iter(ty.clone().map(|ty| ("value".into(), ty))))
+                let fields = Vec::from_iter(ty.clone().map(|ty| ("value".into(), ty)));
+                data(model, &case.to_upper_camel_case(), &fields)
             });
             let names = Vec::from_iter(
                 cases.iter().map(|(case, _)| format!("{module}::{}", case.to_upper_camel_case())),
@@ -194,18 +197,18 @@ fn written(model: &Model, ty: &Type) -> String {
             format!("(::Wit::Ok[{}] | ::Wit::Err[{}])", optional(ok), optional(err))
         }
         Type::Named(position) | Type::Own(position) | Type::Borrow(position) => {
-            let Named { name, scope, shape } = &model.types[*position];
+            let named @ Named { name, scope, shape } = &model.types[*position];
             let is_own = model.scopes[*scope].is_export && matches!(shape, Shape::Resource(_));
-            let module = if *scope == 0 {
-                String::new()
-            } else {
-                format!("::{}", model.scopes[*scope].name.to_upper_camel_case())
+            let module = match *scope {
+                0 => String::new(),
+                _ if is_own => format!("::{}", model.scopes[*scope].name.to_upper_camel_case()),
+                _ => format!("::{}", module_name(model, *scope)),
             };
             let is_class = matches!(shape, Shape::Record(_) | Shape::Resource(_));
             format!(
                 "{}{module}::{}",
                 if is_own { "" } else { "::Wit" },
-                if is_class { name.to_upper_camel_case() } else { alias_name(name) }
+                if is_class { class_name(model, named) } else { alias_name(name) }
             )
         }
     }

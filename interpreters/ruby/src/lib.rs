@@ -23,7 +23,9 @@ mod extensions;
 mod gems;
 mod harmless;
 mod keep;
+mod late;
 mod load;
+mod names;
 mod plan;
 mod prune;
 mod rack;
@@ -80,6 +82,10 @@ impl Interpreter for Ruby {
 
     fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
         prune::prune(module, cuts)
+    }
+
+    fn check_names(&self, model: &Model) -> Result<()> {
+        names::check(model)
     }
 
     fn declarations(&self, model: &Model) -> String {

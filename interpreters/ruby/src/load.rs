@@ -23,7 +23,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let project = &reach.project;
 
     context.report(Event::Step("Loading the program"));
-    let mut sandbox = context.sandbox(boot_files(context, &reach)?, project)?;
+    let mut sandbox = context.sandbox(boot_files(context, &reach, &shared)?, project)?;
     let booted =
         sandbox.call(if context.shared.is_some() { "ruvy_adopt" } else { "ruvy_boot" }, &[]);
     if !matches!(booted, Ok(1..)) {
@@ -51,10 +51,12 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let guide = Guide {
         project,
         leading_lines: reach.leading_lines,
+        last_loading_line: None,
         obstacle: obstacle.clone(),
         harmless: HARMLESS,
         failure,
         has_caches: true,
+        late_files: &reach.definitions,
         tidy: if context.shared.is_some() { clear_stack } else { tidy },
     };
     let mut snapshot =
@@ -72,6 +74,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
             gems: reach.bundle.gems.iter().filter(|gem| gem.reached).cloned().collect(),
             followed: reach.code.iter().cloned().collect(),
             obstacle,
+            follows_links: true,
         })?,
         false => Default::default(),
     };
@@ -98,9 +101,15 @@ fn failure(sandbox: &mut Sandbox) -> Failure {
             report: report.join(" "),
             entry_line: line.parse().ok(),
             is_certain: is_certain == "true",
+            status: report.first().and_then(|report| exit_status(report)),
         },
-        _ => Failure { report: String::new(), entry_line: None, is_certain: false },
+        _ => Failure::default(),
     }
+}
+
+fn exit_status(report: &str) -> Option<u32> {
+    let (_, status) = report.strip_suffix(" at build time")?.rsplit_once("exited with status ")?;
+    status.parse::<i32>().ok().map(i32::cast_unsigned)
 }
 
 fn tidy(state: &mut State) -> Result<()> {
@@ -121,7 +130,7 @@ fn syntax_error(output: &[u8], entry: &str) -> String {
     output.rsplit_once(&format!("{entry}: ")).map_or(&*output, |(_, report)| report).into()
 }
 
-fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
+fn boot_files(context: &Context, reach: &Reach, shared: &Facts) -> Result<FileSet> {
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
     if context.shared.is_some() {
         plan.push(
@@ -147,6 +156,20 @@ fn boot_files(context: &Context, reach: &Reach) -> Result<FileSet> {
     }
     if reach.bundle.gems.iter().any(|gem| gem.load_paths.is_empty() && !gem.is_shared) {
         plan.push("last_path", SITE_LIBRARIES, "");
+    }
+    for (link, target) in &reach.links {
+        if context.shared.is_none() || shared.follows_links {
+            plan.push("link", link, target);
+        } else {
+            context.report(Event::Warning(&reach.project.localize(&format!(
+                "{link} is a symbolic link, which this engine takes for a copy; make the engine again"
+            ))));
+        }
+    }
+    if !context.options.warmups.is_empty() {
+        let path = format!("{BOOT_DIRECTORY}/late.rb");
+        files.add(&path, ruvy_preludes::RUBY_LATE.as_bytes(), Owner::Ruvy)?;
+        plan.push("require", path, "");
     }
     if reach.has_threads {
         plan.push("require", "ruvy/threads", "");

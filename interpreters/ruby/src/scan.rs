@@ -123,6 +123,11 @@ impl<'a> Scanner<'a> {
         Ok(facts)
     }
 
+    /// What a file defines, for `late.rs`.
+    pub fn definitions(&mut self, path: &str, source: &[u8]) -> Result<Vec<Vec<String>>> {
+        self.ask("definitions", path, source)
+    }
+
     /// `without` and `with` are lists of groups, with spaces between.
     pub fn read_gemfile(&mut self, path: &Path, without: &str, with: &str) -> Result<Vec<Wanted>> {
         let wanted = |fields: Vec<String>| match &fields[..] {

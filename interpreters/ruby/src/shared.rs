@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 use ruvy_core::Stdlib;
-use ruvy_core::kit::Context;
+use ruvy_core::kit::{Context, SharedEngine};
 use serde::{Deserialize, Serialize};
 
 use crate::gems::gem::Gem;
@@ -19,6 +19,13 @@ pub struct Facts {
     pub followed: BTreeSet<String>,
     /// Why no program can run early, if that is so.
     pub obstacle: Option<String>,
+    /// Whether a plan may name symbolic links.
+    #[serde(default)]
+    pub follows_links: bool,
+}
+
+pub fn has_extension(engine: &SharedEngine, name: &str) -> bool {
+    engine.manifest.extensions.iter().any(|kept| kept.name == name)
 }
 
 impl Facts {
@@ -37,7 +44,7 @@ impl Facts {
         if context.options.stdlib == Stdlib::All && !self.has_all {
             bail!(shared.lacks("some of the standard library", "--stdlib all"));
         }
-        let has = |name: &str| shared.manifest.extensions.iter().any(|kept| kept.name == name);
+        let has = |name: &str| has_extension(shared, name);
         let lacking =
             extensions.into_iter().filter(|(name, _)| !has(name) && !name.starts_with("enc/"));
         let lacking = Vec::from_iter(lacking);

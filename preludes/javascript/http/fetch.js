@@ -4,10 +4,15 @@ import "../web/navigator.js";
 import { codedError, defineGlobals, need } from "../registry.js";
 import { Incoming, takeBody } from "../web/body.js";
 import { Headers } from "../web/headers.js";
-import { REDIRECTS, Request, fetchedResponse } from "../web/http.js";
+import { BODILESS, REDIRECTS, Request, fetchedResponse } from "../web/http.js";
 import { URL } from "../web/url.js";
 import { scopeNamed } from "../wit/world.js";
-import { Inflow, Outflow, dispose, entriesOf, headersOf, opened, ready, types, wake } from "./streams.js";
+import { readDataUrl } from "./data_url.js";
+import { decoded } from "./decoding.js";
+import { headersFor, refererFor } from "./options.js";
+import { Inflow, Outflow, dispose, fieldsOf, headersOf, opened, ready, types, wake } from "./streams.js";
+
+/** @typedef {import("../web/http.js").Response} Response */
 
 const { handle } = scopeNamed("outgoing-handler");
 
@@ -43,8 +48,14 @@ async function exchange(url, method, headers, body, signal) {
   };
   const pending = { close: () => stop(failure("the request that made it has ended")) };
   const abort = () => stop(signal.reason);
+  let fields;
   try {
-    const request = new types.OutgoingRequest(types.Fields.fromList(entriesOf(headers, length)));
+    fields = fieldsOf(headers, length);
+  } catch (error) {
+    throw new TypeError("fetch failed", { cause: error });
+  }
+  try {
+    const request = new types.OutgoingRequest(fields);
     request.setMethod(METHODS.includes(method) ? { tag: method.toLowerCase() } : { tag: "other", val: method });
     request.setScheme({ tag: url.protocol.slice(0, -1).toUpperCase() });
     request.setAuthority(url.host);
@@ -61,7 +72,7 @@ async function exchange(url, method, headers, body, signal) {
     throw cause;
   } catch (/** @type {any} */ error) {
     outflow?.close();
-    if (error === cause || !Object.hasOwn(error, "payload")) throw error;
+    if (error === cause || !Object.hasOwn(Object(error), "payload")) throw error;
     const tag = error.payload?.tag ?? "the host refused its URL or method";
     throw failure(`${url.host}: ${tag}`, CODES[tag] ?? "ECONNRESET");
   } finally {
@@ -71,47 +82,69 @@ async function exchange(url, method, headers, body, signal) {
   }
 }
 
-/** @param {unknown} input @param {unknown} [options] */
-async function fetch(input, options = undefined) {
-  /** @type {any} */
-  const request = new Request(input, options);
+/** @param {string} location Its characters are bytes, of UTF-8 as a rule. @param {any} base */
+function redirectTarget(location, base) {
+  const next = URL.parse(location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`), base);
+  if (!next) throw failure("invalid redirect");
+  if ((next.username || next.password) && next.origin !== base.origin) throw failure("a redirect to another origin has credentials");
+  return next;
+}
+
+/** Follows redirects. @param {any} request @returns {Promise<Response>} */
+async function follow(request) {
   const { signal, redirect } = request;
-  const headers = new Headers(request.headers);
+  const headers = headersFor(request);
   let [url, method, body] = [new URL(request.url), request.method, takeBody(request)];
-  // Nothing then has to be decompressed, in a proxy least of all.
-  headers.delete("accept-encoding");
-  if (!headers.has("accept")) headers.set("accept", "*/*");
-  if (!headers.has("user-agent")) headers.set("user-agent", "Ruvy");
+  const hasOwnReferer = headers.has("referer");
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     signal.throwIfAborted();
+    if (!hasOwnReferer) {
+      const referer = refererFor(request, url);
+      if (referer) headers.set("referer", referer);
+      else headers.delete("referer");
+    }
     const incoming = await exchange(url, method, headers, body, signal);
-    const [status, own, inflow] = [incoming.status(), headersOf(incoming), new Inflow(incoming)];
-    const location = REDIRECTS.includes(status) && redirect !== "manual" ? own.get("location") : null;
+    const [status, own, inflow] = [incoming.status(), headersOf(incoming), new Inflow(incoming, true)];
+    const isRedirect = REDIRECTS.includes(status) && redirect !== "manual";
+    const location = isRedirect ? own.get("location") : null;
+    const hasBody = !isRedirect || (location === null && redirect !== "error");
+    if (!hasBody || method === "HEAD" || BODILESS.includes(status)) inflow.close();
+    if (isRedirect && redirect === "error") throw failure("unexpected redirect");
     if (location === null) {
       signal.addEventListener("abort", () => inflow.close(signal.reason));
-      return respond(method === "HEAD" ? null : new Incoming(inflow), own, status, url.href.replace(/#.*/, ""), redirects > 0);
+      const content = opened.has(inflow) ? new Incoming(decoded(inflow, own)) : null;
+      return fetchedResponse(content, own, status, url.href.replace(/#.*/, ""), redirects > 0);
     }
-    inflow.close();
-    const next = URL.parse(location, url);
-    if (redirect === "error" || !next) throw failure(next ? "unexpected redirect" : "invalid redirect");
+    const next = redirectTarget(location, url);
+    if (status !== 303 && body && !(body instanceof Uint8Array)) throw failure("a stream cannot be sent again after a redirect");
     if ((status === 303 && method !== "HEAD") || (status < 303 && method === "POST")) {
       [method, body] = ["GET", undefined];
       for (const name of ["encoding", "language", "length", "location", "type"]) headers.delete(`content-${name}`);
     }
-    if (body && !(body instanceof Uint8Array)) throw failure("a stream cannot be sent again after a redirect");
     if (next.origin !== url.origin) ["authorization", "cookie"].forEach((name) => headers.delete(name));
     url = next;
   }
   throw failure("redirect count exceeded");
 }
 
-/** @type {typeof fetchedResponse} A server may compress a body that it was not asked to. */
-function respond(body, headers, ...rest) {
-  const format = /^(?:x-)?(gzip|deflate)$/i.exec(headers.get("content-encoding") ?? "")?.[1].toLowerCase();
-  const stream = format && fetchedResponse(body, headers, ...rest).body;
-  if (!stream) return fetchedResponse(body, headers, ...rest);
-  ["content-encoding", "content-length"].forEach((name) => headers.delete(name));
-  return fetchedResponse(stream.pipeThrough(new (need("DecompressionStream"))(format)), headers, ...rest);
+/** @param {any} request */
+function fromData(request) {
+  request.signal.throwIfAborted();
+  const data = readDataUrl(request.url);
+  if (!data) throw failure("failed to fetch the data URL");
+  return fetchedResponse(request.method === "HEAD" ? null : data.bytes, new Headers({ "content-type": data.type }), 200, request.url.replace(/#.*/, ""), false);
+}
+
+/** @param {unknown} input @param {unknown} [options] */
+async function fetch(input, options = undefined) {
+  /** @type {any} */
+  const request = new Request(input, options);
+  const matches = request.integrity && need("fetch's integrity check");
+  const response = request.url.startsWith("data:") ? fromData(request) : await follow(request);
+  if (!matches) return response;
+  const bytes = response.body && (await response.bytes());
+  if (!bytes || !matches(bytes, `${request.integrity}`)) throw failure("integrity mismatch");
+  return fetchedResponse(bytes, response.headers, response.status, response.url, response.redirected);
 }
 
 defineGlobals({ fetch });

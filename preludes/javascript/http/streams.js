@@ -1,7 +1,8 @@
 // wasi:http's bodies and headers, for requests in either direction.
 
-import { countOutside, now, outside } from "../loop.js";
+import { countOutside, now, outside, turn } from "../loop.js";
 import { decode, encode } from "../native.js";
+import { codedError } from "../registry.js";
 import { trustedHeaders, valuesOf } from "../web/headers.js";
 import { scopeNamed } from "../wit/world.js";
 
@@ -13,10 +14,14 @@ const { subscribeDuration } = scopeNamed("monotonic-clock");
 
 const MOST_BYTES = 1 << 16;
 
+/** wasmtime ends an instance whose headers pass this size, in which each counts 72 bytes more than its own. */
+const MOST_HEADER_BYTES = 128 << 10;
+const HEADER_OVERHEAD = 72;
+
 /** These belong to one connection, which is the host's. */
 const OWN_HEADERS = new Set("connection host http2-settings keep-alive proxy-authenticate proxy-authorization proxy-connection te transfer-encoding upgrade".split(" "));
 
-/** @type {Map<any, { pollable: any, resolve: () => void }>} By the stream or the response that each waits for. */
+/** @type {Map<any, { pollable: any, resolve: () => void, owner: unknown }>} By the stream or the response that each waits for. */
 const waits = new Map();
 /** @type {Set<{ close(): void }>} What the current request has opened, and must close by its end. */
 export const opened = new Set();
@@ -27,7 +32,7 @@ export const dispose = (resource) => resource?.[Symbol.dispose]();
 /** @param {any} subject @returns {Promise<void>} */
 export function ready(subject) {
   countOutside(1);
-  return new Promise((resolve) => waits.set(subject, { pollable: subject.subscribe(), resolve }));
+  return new Promise((resolve) => waits.set(subject, { pollable: subject.subscribe(), resolve, owner: turn.owner }));
 }
 
 /** @param {any} subject Ends the wait for it, if there is one. The host wants that before the subject goes. */
@@ -45,7 +50,10 @@ outside.wait = (due) => {
   const timers = due === undefined ? [] : [subscribeDuration(Math.max(Math.ceil((due - now()) * 1e6), 0))];
   const found = poll([...subjects.map((subject) => waits.get(subject)?.pollable), ...timers]);
   timers.forEach(dispose);
-  found.forEach((/** @type {number} */ index) => wake(subjects[index]));
+  for (const index of found) {
+    if (index < subjects.length) turn.owner = waits.get(subjects[index])?.owner;
+    wake(subjects[index]);
+  }
   return found.some((/** @type {number} */ index) => index < subjects.length);
 };
 
@@ -67,19 +75,31 @@ export function headersFrom(entries) {
   );
 }
 
-/** @param {import("../web/headers.js").Headers} headers @param {number | undefined} length That of the body, if it is known. */
-export function entriesOf(headers, length) {
+/**
+ * Makes the host's form of headers, and throws if it will not take them.
+ * @param {import("../web/headers.js").Headers} headers
+ * @param {number | undefined} length That of the body, if it is known.
+ */
+export function fieldsOf(headers, length) {
   /** @type {[string, Uint8Array][]} */
   const entries = [];
+  // The length may be one more.
+  let size = 2 * HEADER_OVERHEAD;
   valuesOf(headers).forEach((values, name) => {
     if (OWN_HEADERS.has(name) || (name === "content-length" && length !== undefined)) return;
     for (const value of name === "set-cookie" || values.length === 1 ? values : [`${headers.get(name)}`]) {
       const bytes = encode(value);
+      size += name.length + value.length + HEADER_OVERHEAD;
       entries.push([name, bytes.length === value.length ? bytes : Uint8Array.from(value, (letter) => letter.charCodeAt(0))]);
     }
   });
   if (length !== undefined) entries.push(["content-length", encode(`${length}`)]);
-  return entries;
+  if (size > MOST_HEADER_BYTES) throw codedError("UND_ERR_HEADERS_OVERFLOW", "the headers are over the host's limit of 128 KiB");
+  try {
+    return types.Fields.fromList(entries);
+  } catch (/** @type {any} */ error) {
+    throw codedError("UND_ERR_INVALID_ARG", `the host refused one of the headers ${entries.map(([name]) => name).join(", ")}: ${error.payload?.tag}`);
+  }
 }
 
 /** @param {any} error What a stream threw. @returns {TypeError | undefined} Nothing, if it has only ended. */
@@ -94,6 +114,7 @@ function failureOf(error) {
 /** The body of a request or a response that comes in. It is opened on first use. */
 export class Inflow {
   #message;
+  #ownsMessage;
   /** @type {any} */
   #body;
   /** @type {any} */
@@ -102,9 +123,10 @@ export class Inflow {
   #failure;
   #hasEnded = false;
 
-  /** @param {any} message It goes when this closes. */
-  constructor(message) {
+  /** @param {any} message @param {boolean} ownsMessage Whether it is to go when this closes. */
+  constructor(message, ownsMessage) {
     this.#message = message;
+    this.#ownsMessage = ownsMessage;
     opened.add(this);
   }
 
@@ -129,7 +151,7 @@ export class Inflow {
     wake(this.#stream);
     dispose(this.#stream);
     dispose(this.#body);
-    dispose(this.#message);
+    if (this.#ownsMessage) dispose(this.#message);
     this.#failure = reason;
     this.#message = undefined;
   }

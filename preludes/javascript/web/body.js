@@ -61,6 +61,8 @@ function sourceFrom(stream) {
 export let passBody;
 /** @type {(body: Body) => Uint8Array | Source | undefined} Uses a body up, in order to send it. */
 export let takeBody;
+/** @type {(body: Body) => boolean} Unlike `body`, this makes no stream. */
+export let isPresent;
 
 export class Body {
   /** @type {Uint8Array | undefined} */
@@ -126,16 +128,19 @@ export class Body {
   }
 
   static {
+    isPresent = (body) => !!(body.#stream ?? body.#bytes ?? body.#source);
     passBody = (to, from, keeps) => {
       from.#checkUnused();
       [to.#bytes, to.#stream, to.#source] = [from.#bytes, keeps && from.#source ? from.body : from.#stream, from.#source];
       if (keeps && from.#stream) [from.#stream, to.#stream] = from.#stream.tee();
-      if (!keeps) from.#isUsed = !!(from.#stream ?? from.#bytes ?? from.#source);
+      if (!keeps) from.#isUsed = isPresent(from);
     };
     takeBody = (body) => {
       body.#checkUnused();
-      body.#isUsed = !!(body.#stream ?? body.#bytes ?? body.#source);
-      return body.#stream ? sourceFrom(body.#stream) : (body.#bytes ?? body.#source);
+      body.#isUsed = isPresent(body);
+      // Taking a reader locks the stream. It was only looked at, so any bytes behind it are still the body.
+      const source = body.#stream ? sourceFrom(body.#stream) : body.#source;
+      return body.#bytes ?? source;
     };
   }
 }

@@ -2,7 +2,7 @@
 
 import { defineGlobals } from "../registry.js";
 import { AbortSignal } from "./abort.js";
-import { Body, passBody } from "./body.js";
+import { Body, isPresent, passBody } from "./body.js";
 import { Headers, TOKEN, immutable } from "./headers.js";
 import { describe } from "./interface.js";
 import { URL } from "./url.js";
@@ -11,7 +11,15 @@ const REQUEST_DEFAULTS = {
   cache: "default", credentials: "same-origin", destination: "", duplex: "half", integrity: "", keepalive: false,
   mode: "cors", redirect: "follow", referrer: "about:client", referrerPolicy: "",
 };
-const BODILESS = [204, 205, 304];
+/** @type {Record<string, string[]>} */
+const REQUEST_CHOICES = {
+  cache: ["default", "no-store", "reload", "no-cache", "force-cache", "only-if-cached"],
+  credentials: ["omit", "same-origin", "include"],
+  mode: ["same-origin", "no-cors", "cors"],
+  redirect: ["follow", "manual", "error"],
+  referrerPolicy: ["", "no-referrer", "no-referrer-when-downgrade", "same-origin", "origin", "strict-origin", "origin-when-cross-origin", "strict-origin-when-cross-origin", "unsafe-url"],
+};
+export const BODILESS = [204, 205, 304];
 export const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** @param {unknown} address */
@@ -51,8 +59,12 @@ export class Request extends Body {
     if (url?.username || url?.password) throw new TypeError(`Request cannot be constructed from a URL that includes credentials: ${input}`);
     this.#fields = base ? { ...base.#fields } : { url: url.href, method: "GET" };
     for (const name of [...Object.keys(REQUEST_DEFAULTS), "signal"]) this.#fields[name] = options?.[name] ?? this.#fields[name];
+    for (const name in options && REQUEST_CHOICES) {
+      const [given, choices] = [options[name], REQUEST_CHOICES[name]];
+      if (given !== undefined && !choices.includes(`${given}`)) throw new TypeError(`Request constructor: ${given} is not an accepted type. Expected one of ${choices.join(", ")}.`);
+    }
     if (options?.method !== undefined) this.#fields.method = methodOf(options.method);
-    if (hasBody && ["GET", "HEAD"].includes(this.#fields.method)) throw new TypeError("Request with GET/HEAD method cannot have body.");
+    if ((hasBody || (base && isPresent(base))) && ["GET", "HEAD"].includes(this.#fields.method)) throw new TypeError("Request with GET/HEAD method cannot have body.");
     if (base && !hasBody) passBody(this, base, options === CLONING);
   }
 
@@ -102,6 +114,7 @@ export class Response extends Body {
     [copy.#status, copy.#statusText, copy.#type] = [this.#status, this.#statusText, this.#type];
     [copy.#url, copy.#redirected] = [this.#url, this.#redirected];
     passBody(copy, this, true);
+    if (immutable.has(this.headers)) immutable.add(copy.headers);
     return copy;
   }
 

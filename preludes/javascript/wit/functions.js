@@ -2,8 +2,8 @@
 
 import { exchange, promiseResult, promiseState } from "../native.js";
 import { tuple } from "./compounds.js";
+import { borrowed, drop, leave, lent, moving, takeMoving } from "./handles.js";
 import { blame, within } from "./mismatch.js";
-import { borrowed, drop, moving } from "./resources.js";
 
 /** @typedef {import("./mismatch.js").Type} Type */
 
@@ -17,6 +17,8 @@ class ComponentError extends Error {
 
 /** @type {unknown[]} The host reads the strings of the last answer after the call returns. */
 let answer = [];
+/** @type {import("./handles.js").Slot[] | undefined} And it takes the handles then, so their parents stay until the next. */
+let returned;
 
 /**
  * @param {number} position
@@ -38,13 +40,17 @@ export function importer(position, label, parameters, result) {
     } catch (error) {
       // The guest keeps what it would have given away.
       for (const [slot, number] of moving.splice(before)) slot.number = number;
+      lent.length = 0;
       throw blame(error, label);
     }
-    moving.length = before;
+    const given = moving.length > before ? takeMoving(before) : undefined;
     const from = { cells: exchange(cells, position), at: outcomes ? 1 : 0 };
-    if (!outcomes) return result?.lift(from);
-    if (from.cells[0] === 0) return outcomes[0]?.lift(from);
-    throw new ComponentError(outcomes[1]?.lift(from));
+    given?.forEach(leave);
+    const hasFailed = outcomes !== undefined && from.cells[0] !== 0;
+    const value = (outcomes ? outcomes[Number(hasFailed)] : result)?.lift(from);
+    lent.length = 0;
+    if (hasFailed) throw new ComponentError(value);
+    return value;
   };
 }
 
@@ -87,7 +93,8 @@ export function concluder(label, result, finish) {
     } catch (error) {
       throw blame(within(error, "result"), label);
     }
-    moving.length = 0;
+    returned?.forEach(leave);
+    returned = moving.length > 0 ? takeMoving(0) : undefined;
     if (!isLater) finish(undefined);
     while (borrowed.length > 0) drop(borrowed.pop());
     exchange(answer);

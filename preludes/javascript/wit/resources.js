@@ -2,39 +2,24 @@
 
 import { exchange } from "../native.js";
 import { define } from "../registry.js";
+import { borrowed, drop, lent, moving, own } from "./handles.js";
 import { Mismatch } from "./mismatch.js";
 import { next } from "./scalars.js";
 
 /**
  * @typedef {import("./mismatch.js").Type} Type
- * @typedef {{ number: number | undefined, dropper: number, isBorrowed: boolean }} Slot It has no number once the handle is gone.
  * @typedef {{ own: Type, borrow: Type, Class?: any, release?: (place: number) => void }} Resource
  */
 
-/** @type {Slot[]} Those that last only as long as this export's call. */
-export const borrowed = [];
-/** @type {[Slot, number][]} Those that the values being lowered will give away. */
-export const moving = [];
-
-/** @param {Slot | undefined} slot */
-export function drop(slot) {
-  if (slot?.number === undefined) return;
-  const cells = [slot.number];
-  slot.number = undefined;
-  exchange(cells, slot.dropper);
-}
-
-const unwanted = new FinalizationRegistry(drop);
-
-/** @type {WeakMap<object, Slot>} */
+/** @type {WeakMap<object, import("./handles.js").Slot>} */
 const slots = new WeakMap();
 
 /**
  * @param {string} name
- * @param {number} dropper
+ * @param {import("./handles.js").Slot["kind"]} kind
  * @returns {Resource} `Class[CONSTRUCT]` is for the world to set, if it has a constructor.
  */
-export function hostResource(name, dropper) {
+export function hostResource(name, kind) {
   /** @type {any} */
   const Class = class {
     /** @param {unknown[]} values */
@@ -53,21 +38,21 @@ export function hostResource(name, dropper) {
   const handle = (isBorrowed) => ({
     lift(from) {
       const object = Object.create(Class.prototype);
-      const slot = { number: next(from), dropper, isBorrowed };
+      const slot = { number: next(from), kind, isBorrowed };
       slots.set(object, slot);
       if (isBorrowed) borrowed.push(slot);
-      else unwanted.register(object, slot);
+      else own(object, slot);
       return object;
     },
     lower(value, cells) {
       const slot = slots.get(value);
-      if (slot?.dropper !== dropper) throw new Mismatch(`a ${name}`, value);
+      if (slot?.kind !== kind) throw new Mismatch(`a ${name}`, value);
       if (slot.number === undefined) throw new Mismatch(`a live ${name}`, "disposed or given away");
       cells.push(slot.number);
-      if (isBorrowed) return;
+      if (isBorrowed) return slot.isBorrowed || lent.push(slot);
       if (slot.isBorrowed) throw new Mismatch(`an owned ${name}`, "borrowed");
       moving.push([slot, slot.number]);
-      slot.number = undefined;
+      return (slot.number = undefined);
     },
   });
   return { Class, own: handle(false), borrow: handle(true) };
@@ -100,7 +85,7 @@ export function guestResource(name, [dropper, maker, reader], findClass) {
     return object;
   };
   /** @type {Type} */
-  const own = {
+  const owned = {
     lift(from) {
       const handle = [next(from)];
       const object = forget(exchange(handle, reader)[0]);
@@ -120,5 +105,5 @@ export function guestResource(name, [dropper, maker, reader], findClass) {
     const object = forget(place);
     if (!counts.has(object)) object[Symbol.dispose]?.();
   };
-  return { own, borrow: { ...own, lift: (from) => objects[next(from)] }, release };
+  return { own: owned, borrow: { ...owned, lift: (from) => objects[next(from)] }, release };
 }

@@ -76,7 +76,7 @@ for (const type of model.types) {
   const name = pascal(type.name);
   if (type.kind !== "resource") named.push(typeOf(type));
   else if (model.scopes[type.scope].is_export) named.push(guestResource(name, type.of, () => holderOf(type.scope)?.[name]));
-  else named.push(hostResource(name, type.of[0]));
+  else named.push(hostResource(name, { dropper: type.of[0], isPollable: model.scopes[type.scope].id.startsWith("wasi:io/poll") }));
   if (type.kind === "resource") scopes[type.scope][name] = named.at(-1).Class;
 }
 

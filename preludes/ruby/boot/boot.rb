@@ -102,7 +102,7 @@ module Ruvy
     end
   end
 
-  bind(NO_SOURCE, TOPLEVEL_BINDING, $stdout, $stderr)
+  bind(NO_SOURCE, TOPLEVEL_BINDING, $stdout, $stderr, ARGF)
 end
 
 # The first output makes a buffer and fills caches, at a dozen pages. So it happens here, unseen.

@@ -7,17 +7,22 @@ module Ruvy
     #: (Integer) -> void
     def polish(collects)
       finish(nil)
-      # An object that survives three collections is old, and a run's minor ones pass over it.
-      (3 * collects).times { GC.start }
-    end
+      return if collects.zero? || GC.disable
 
-    # Loads a file that a rehearsal loaded.
-    #: (nil) -> void
-    def carry(_) = MAIN.__send__(:require, bytes)
+      GC.enable
+      # An object that survives three collections is old, and a run's minor ones pass over it.
+      3.times { GC.start }
+    end
 
     # Calls an export, and leaves none of the sample for the first real call to read.
     #: (Integer) -> bool
-    def rehearse(position) = invoke(position) && !STREAMS[2].read.nil?
+    def rehearse(position)
+      return false unless invoke(position)
+
+      STREAMS[2].read
+      STREAMS[2].lineno = ARGF.lineno = 0
+      true
+    end
 
     # Tells the build each top-level method, with its file.
     #: (nil) -> void

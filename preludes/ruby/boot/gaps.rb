@@ -27,6 +27,20 @@ class << Thread
   end
 end
 
+# A mask that began before then must hold for them too.
+Ruvy.const_set(:MASKS, [])
+class << Thread
+  native = instance_method(:handle_interrupt)
+  remove_method(:handle_interrupt)
+  define_method(:handle_interrupt) do |mask, &block|
+    Ruvy::MASKS.push(mask)
+    native.bind_call(self, mask, &block)
+  ensure
+    Ruvy::MASKS.pop
+    Ruvy::Threads::Scheduler.current&.take_interrupts if defined?(Ruvy::Threads)
+  end
+end
+
 # ruvy/threads.rb replaces both.
 module Ruvy
   #: () -> void

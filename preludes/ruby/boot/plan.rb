@@ -1,6 +1,11 @@
 # frozen_string_literal: true
 
+# The first thing that a module does.
 module Ruvy
+  # The target of each source file that was a symbolic link. The glue holds only a pointer to it.
+  #: () -> Hash[String, String]
+  def self.links = @links ||= {}
+
   # Does what the build planned: sets the environment and the load path, and loads libraries.
   class Plan
     #: () -> void
@@ -28,6 +33,9 @@ module Ruvy
 
     #: (String, String) -> void
     def on_last_path(directory, _) = $LOAD_PATH.push(directory)
+
+    #: (String, String) -> void
+    def on_link(path, target) = Ruvy.follow_links(Ruvy.links.update(path => target))
 
     #: (String, String) -> void
     def on_require(name, _) = require(name)

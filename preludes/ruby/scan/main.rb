@@ -2,6 +2,7 @@
 
 # Answers the build's questions about source files, Gemfiles and gems.
 module Ruvy
+  autoload :Definitions, "#{__dir__}/definitions.rb"
   autoload :Gemfile, "#{__dir__}/gemfile.rb"
   autoload :Gems, "#{__dir__}/gems.rb"
   autoload :Source, "#{__dir__}/source.rb"
@@ -13,11 +14,12 @@ module Ruvy
     question, subject, text = bytes.b.split("\0", 3).each { |field| field.force_encoding(Encoding::UTF_8) }
     case question
     when "gemfile" then Gemfile.new(*text.split("\n", 2).map(&:split)).eval_gemfile(subject)
+    when "definitions" then Definitions.new(text).report
     when "gemspec" then Gems.describe(subject)
     when "versions" then Gems.choose(subject.split(","), text.split)
     else Source.new(subject, text).report
     end
-  rescue ScriptError, StandardError, SystemExit => e
+  rescue ScriptError, StandardError, SystemExit, SystemStackError => e
     line = e.backtrace_locations&.find { |location| location.path == subject }&.lineno
     say(line ? "line #{line}: #{e.message}" : e.message)
     raise

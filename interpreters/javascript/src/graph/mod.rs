@@ -6,4 +6,5 @@ pub mod model;
 pub mod order;
 pub mod read;
 mod resolve;
+mod settings;
 pub mod shared;

@@ -179,6 +179,15 @@ impl Search<'_> {
         if self.graph.nodes.get(&source.guest).is_some_and(is_known) {
             return Ok(source.guest);
         }
+        let is_code = is_loadable(&source.host) && extension_of(&source.host) != "json";
+        if !is_code && role != Role::Entry && self.graph.project.withholds(&source) {
+            let shown = self.graph.project.localize(&source.guest);
+            let problem = format!(
+                "{shown} looks like a key or a credential, and is not embedded; have the host give it at run time, or add --include {shown}"
+            );
+            self.context.report(Event::Warning(&problem));
+            bail!("it looks like a key or a credential");
+        }
         let (format, syntax) = match role == Role::Resolved && !is_loadable(&source.host) {
             true => {
                 self.graph.files.add_source(&source).map(|()| (Format::Data, Syntax::default()))?
@@ -213,8 +222,9 @@ impl Search<'_> {
                 text = typescript::strip(&text, &source.host)
                     .map_err(|error| anyhow!("{shown}:{error}"))?;
             }
-            let is_module = self.resolvers.is_module(&source.host);
-            let syntax = syntax::read(&text, is_module)?;
+            let is_module = self.resolvers.is_module(&source.host).map_err(anyhow::Error::msg)?;
+            let syntax =
+                syntax::read(&text, is_module).map_err(|error| anyhow!("{shown}:{error}"))?;
             let is_script = role == Role::Preload
                 && !["mjs", "cjs", "mts", "cts"].iter().any(|each| extension == *each);
             let format = match () {

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use oxc_resolver::{ResolveError, ResolveOptions, Resolver, TsconfigDiscovery};
+use oxc_resolver::{ResolveError, ResolveOptions, ResolverGeneric, TsconfigDiscovery};
 use percent_encoding::percent_decode_str;
-use ruvy_core::kit::read_source;
 
+use super::settings::{self, Settings};
 use crate::library::apis;
 use crate::source::extension::extension_of;
 use crate::source::syntax::{self, Way};
@@ -15,6 +15,8 @@ use crate::source::typescript::is_typescript;
 
 /// The conditions of an `exports` map for each build of a package, the preferred one first.
 const BUILDS: [&[&str]; 3] = [&["node", "module-sync"], &[], &["worker", "browser"]];
+
+type Resolver = ResolverGeneric<Settings>;
 
 pub enum Target {
     /// One of Node's modules, by its name with `node:`.
@@ -37,33 +39,30 @@ pub struct Resolvers {
     all: HashMap<(bool, bool, usize), Resolver>,
     needs_node: HashMap<PathBuf, bool>,
     /// Whether each directory is in a package of ES modules.
-    types: HashMap<PathBuf, bool>,
+    types: HashMap<PathBuf, Result<bool, String>>,
 }
 
 impl Resolvers {
     pub fn new() -> Self {
-        let first = Resolver::default();
+        let first = Resolver::new(ResolveOptions::default());
         Self { first, all: HashMap::new(), needs_node: HashMap::new(), types: HashMap::new() }
     }
 
     /// Whether a file's name, or its package's `type`, makes it an ES module.
-    pub fn is_module(&mut self, file: &Path) -> bool {
+    pub fn is_module(&mut self, file: &Path) -> Result<bool, String> {
+        let of_its_package = || {
+            let above = file
+                .ancestors()
+                .skip(1)
+                .take_while(|directory| !directory.ends_with("node_modules"));
+            let path =
+                above.map(|directory| directory.join("package.json")).find(|path| path.is_file());
+            path.map_or(Ok(false), |path| Ok(settings::read_package(&path)?["type"] == "module"))
+        };
         match &*extension_of(file) {
-            "mjs" | "mts" => true,
-            "cjs" | "cts" => false,
-            _ => *self.types.entry(file.with_file_name("")).or_insert_with(|| {
-                let above = file
-                    .ancestors()
-                    .skip(1)
-                    .take_while(|directory| !directory.ends_with("node_modules"));
-                let text = above
-                    .filter_map(|directory| read_source(&directory.join("package.json")).ok())
-                    .next()
-                    .unwrap_or_default();
-                let text = String::from_utf8_lossy(&text);
-                serde_json::from_str::<serde_json::Value>(text.trim_start_matches('\u{feff}'))
-                    .is_ok_and(|package| package["type"] == "module")
-            }),
+            "mjs" | "mts" => Ok(true),
+            "cjs" | "cts" => Ok(false),
+            _ => self.types.entry(file.with_file_name("")).or_insert_with(of_its_package).clone(),
         }
     }
 
@@ -138,7 +137,7 @@ impl Resolvers {
             Err(error @ ResolveError::PackageImportNotDefined(..)) => {
                 ("ERR_PACKAGE_IMPORT_NOT_DEFINED", error.to_string())
             }
-            Err(error) => ("ERR_INVALID_PACKAGE_CONFIG", error.to_string()),
+            Err(error) => ("ERR_INVALID_PACKAGE_CONFIG", settings::explain(&error)),
         };
         Err(Missing { code, reason })
     }

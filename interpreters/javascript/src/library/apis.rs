@@ -38,8 +38,9 @@ impl Api {
 
 pub const COMMONJS: Api = api("CommonJS", "commonjs.js");
 
-/// No program names these two, and `--stdlib all` does not bring them.
+/// These need a world, so `--stdlib all` alone does not bring them.
 pub const HTTP: Api = api("HTTP", "http/handler.js");
+pub const FETCH: Api = api("fetch", "http/fetch.js");
 pub const WORLD: Api = api("WIT", "wit/world.js");
 
 /// Globals that are kept whenever code may look one up by a computed name.
@@ -75,6 +76,7 @@ pub const APIS: &[Api] = &[
         .words("stream body")
         .beside("web/blob.js"),
     api("CompressionStream", "web/compression.js").globals("CompressionStream DecompressionStream"),
+    api("fetch integrity", "web/integrity.js").words("integrity").beside(FETCH.file),
     api("crypto", "web/crypto.js").globals("crypto Crypto"),
     api("crypto.subtle", "web/subtle.js").globals("CryptoKey SubtleCrypto").words("subtle").beside("web/crypto.js"),
     api("node:events", "node/events.js").modules("events"),

@@ -7,7 +7,7 @@ use ruvy_core::kit::{FileSet, Owner, SharedEngine};
 use ruvy_core::{BuildOptions, Stdlib};
 use serde::{Deserialize, Serialize};
 
-use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS, HTTP, WORLD};
+use super::apis::{ALWAYS_REACHABLE, APIS, Api, COMMONJS, FETCH, HTTP, WORLD};
 use super::bundle::Bundle;
 use super::locales::Locales;
 use super::zones;
@@ -66,17 +66,16 @@ pub fn choose(graph: &Graph, options: &BuildOptions, files: &mut FileSet) -> Res
     let (mut bundle, mut apis, locales) =
         (Bundle::new()?, Vec::<Chosen>::new(), program.locales(options));
     bundle.add("boot.js", files)?;
-    for (api, flag, _) in [(WORLD, "--wit", options.wit.is_some()), (HTTP, "--http", options.http)]
-        .iter()
-        .filter(|each| each.2)
-    {
-        bundle.add(api.file, files)?;
-        apis.push(Chosen {
-            name: api.name,
-            file: Some(api.file),
-            kept_by: (*flag).into(),
-            data_size: 0,
-        });
+    let fetches = || all.clone().or_else(|| program.global("fetch")).or(program.dynamic.clone());
+    for (api, kept_by) in [
+        (WORLD, options.wit.is_some().then(|| "--wit".into())),
+        (HTTP, options.http.then(|| "--http".into())),
+        (FETCH, options.http.then(fetches).flatten()),
+    ] {
+        if let Some(kept_by) = kept_by {
+            bundle.add(api.file, files)?;
+            apis.push(Chosen { name: api.name, file: Some(api.file), kept_by, data_size: 0 });
+        }
     }
     // An API may bring in what an earlier one has to be beside.
     for api in APIS.iter().cycle().take(2 * APIS.len()) {

@@ -1,7 +1,9 @@
 //! Reads one file of JavaScript or TypeScript.
 
 mod commonjs;
+pub mod definitions;
 pub mod extension;
+mod nesting;
 mod parse;
 pub mod syntax;
 pub mod typescript;

@@ -88,6 +88,12 @@ impl<'a> Visit<'a> for Uses {
         walk::walk_assignment_target_property(self, it);
     }
 
+    /// Most keys name nothing but themselves. This one is an option of `fetch`.
+    fn visit_object_property(&mut self, it: &ast::ObjectProperty<'a>) {
+        self.members.extend(it.key.static_name().filter(|key| key == "integrity").map(Into::into));
+        walk::walk_object_property(self, it);
+    }
+
     fn visit_module_export_name(&mut self, it: &ast::ModuleExportName<'a>) {
         self.members.insert(it.name().to_string());
     }

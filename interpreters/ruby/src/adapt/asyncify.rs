@@ -21,7 +21,10 @@ use crate::assets;
 const FATAL: &str = "rb_bug";
 
 /// Glue that makes more than one call that may unwind. Other glue follows the protocol by hand.
-const GLUE: [&str; 5] = [
+const GLUE: [&str; 8] = [
+    "d_lite_rshift",
+    "fiber_pool_expand",
+    "rb_realpath_internal",
     "rb_data_s_new",
     "rb_objspace_call_finalizer",
     "repeat_look_up",

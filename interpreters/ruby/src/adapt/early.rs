@@ -9,7 +9,7 @@ use super::pattern::when;
 use crate::assets;
 
 /// A function of the engine, the one in `effects.wat` that it first calls, and the parameter to pass.
-const NOTES: [(&str, &str, Option<usize>); 12] = [
+const NOTES: [(&str, &str, Option<usize>); 13] = [
     ("gc_count", "note_collector", None),
     ("gc_stat", "note_collector", None),
     ("gc_stat_heap", "note_collector", None),
@@ -20,6 +20,7 @@ const NOTES: [(&str, &str, Option<usize>); 12] = [
     ("argf_next_argv", "note_input", None),
     ("io_write", "note_write", Some(0)),
     ("io_writev", "note_write", Some(2)),
+    ("autoload_try_load", "note_autoload", Some(0)),
     ("load_iseq_eval", "note_load", Some(1)),
     ("rb_provide_feature", "note_loaded", Some(1)),
 ];

@@ -21,6 +21,7 @@
   (import "engine" "line_of" (func $line_of (param i32) (result i32)))
   (import "engine" "plug_holes" (func $plug_holes))
   (import "engine" "raise_timer_flag" (func $raise_timer_flag))
+  (import "engine" "reopen_argf" (func $reopen_argf))
   (import "engine" "run_entry" (func $run_entry))
   (import "engine" "unwind" (func $unwind (param i32)))
   (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
@@ -65,6 +66,7 @@
     (call $explain_unless_returned))
 
   (func $rehearse (export "ruvy_rehearse") (param $position i32) (result i32)
+    (call $reopen_argf)
     (i32.eq (i32.const {Qtrue}) (call $hook (call $intern (i32.const {"rehearse"})) (call $integer (local.get $position)))))
 
   ;; early.rs has a few functions begin with this while the build watches.

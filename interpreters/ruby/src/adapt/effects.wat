@@ -4,6 +4,7 @@
   (import "engine" "memory" (memory 1))
   (import "engine" "has_second_stream" (global $has_second_stream (mut i32)))
   (import "engine" "state" (global $state (mut i32)))
+  (import "engine" "has_read_argf" (global $has_read_argf (mut i32)))
   (import "engine" "pinned" (global $pinned (mut i32)))
   (import "engine" "entry" (global $entry (mut i32)))
   (import "engine" "stdout" (global $stdout (mut i32)))
@@ -20,6 +21,7 @@
   (import "ruvy" "frame" (func $report_frame (param i32 i32 i32 i32)))
   (import "engine" "unwritten" (func $unwritten (param i32) (result i32)))
   (import "ruvy" "loading" (func $loading (param i32 i32 i32)))
+  (import "ruvy" "autoloading" (func $autoloading (param i32 i32)))
 
   (global $argv_name (mut i32) (i32.const 0))
 
@@ -31,6 +33,7 @@
     (call $effect (i32.const {effect.collector})))
 
   (func $note_input
+    (global.set $has_read_argf (i32.const 1))
     (call $effect (i32.const {effect.input})))
 
   (func $note_constant (param $name i32)
@@ -60,6 +63,12 @@
   (func $native_forget_output (param i32) (result i32)
     (i32.store offset={io.unwritten} (i32.load offset={file.io} (global.get $stdout)) (i32.const 0))
     (select (i32.const {Qnil}) (i32.const {Qtrue}) (global.get $running)))
+
+  (func $note_autoload (param $arguments i32)
+    (local $feature i32)
+    (local.set $feature (i32.load offset={autoload.feature} (i32.load offset={typed.data}
+      (i32.load offset={autoloaded.source} (i32.load offset={autoloading.constant} (local.get $arguments))))))
+    (call $autoloading (call $string_bytes (local.get $feature)) (i32.load offset={string.length} (local.get $feature))))
 
   (func $note_load (param $path i32)
     (call $loading (call $string_bytes (local.get $path)) (i32.load offset={string.length} (local.get $path)) (i32.const 0))

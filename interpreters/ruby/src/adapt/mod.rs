@@ -53,6 +53,8 @@ pub fn adapt() -> Result<Module> {
     module.link("cells.wat", include_str!("cells.wat"))?;
     link_deadlines(&mut module)?;
     module.link("data.wat", include_str!("data.wat"))?;
+    module.link("dates.wat", include_str!("dates.wat"))?;
+    module.link("loading.wat", include_str!("loading.wat"))?;
     files::install(&mut module)?;
     module.link("zones.wat", include_str!("zones.wat"))?;
     memory::shrink(&mut module)?;

@@ -58,6 +58,8 @@
   (global $protected (mut i32) (i32.const 0))
   (global $stdout (mut i32) (i32.const 0))
   (global $stderr (mut i32) (i32.const 0))
+  (global $argf (mut i32) (i32.const 0))
+  (global $has_read_argf (mut i32) (i32.const 0))
   ;; What Ruvy.bytes returns.
   (global $bytes (mut i32) (i32.const 0))
   (global $byte_count (mut i32) (i32.const 0))
@@ -74,12 +76,13 @@
     (global.set $ruvy (call $run (i32.const {&rb_define_module}) (i32.const {"Ruvy"})))
     (call $define (i32.const {"tell"}) (i32.const {&native_tell}) (i32.const 1))
     (call $define (i32.const {"bytes"}) (i32.const {&native_bytes}) (i32.const 0))
-    (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 4))
+    (call $define (i32.const {"bind"}) (i32.const {&native_bind}) (i32.const 5))
     (call $define (i32.const {"enter_with"}) (i32.const {&native_enter_with}) (i32.const 1))
     (call $define_alarm)
     (call $define_threads)
     (call $define_watch)
     (call $define_cells)
+    (call $define_loading)
     (global.set $start_hook (call $intern (i32.const {"start"})))
     (global.set $invoke_hook (call $intern (i32.const {"invoke"})))
     (global.set $report_hook (call $intern (i32.const {"report"})))
@@ -104,6 +107,7 @@
   (func $define_threads)
   (func $define_watch)
   (func $define_cells)
+  (func $define_loading)
   (func $thaw)
 
   ;; Leaves argv in $bytes and argc in $byte_count.
@@ -163,7 +167,8 @@
   (func $native_bytes (param i32) (result i32)
     (call $string (global.get $bytes) (global.get $byte_count)))
 
-  (func $native_bind (param i32) (param $source i32) (param $binding i32) (param $out i32) (param $err i32) (result i32)
+  (func $native_bind (param i32) (param $source i32) (param $binding i32) (param $out i32) (param $err i32) (param $argf i32) (result i32)
+    (global.set $argf (local.get $argf))
     (global.set $stdout (local.get $out))
     (global.set $stderr (local.get $err))
     (i32.store (i32.const {at.eval_source}) (local.get $source))
@@ -231,9 +236,18 @@
     (local $answer i32)
     (call $run_top_level)
     (if (i32.load (i32.const {at.jump_state})) (then (return (call $end))))
+    (call $reopen_argf)
     (local.set $answer (call $hook (global.get $invoke_hook) (call $integer (local.get $position))))
     (if (i32.load (i32.const {at.jump_state})) (then (return (call $end))))
     (if (i32.ne (local.get $answer) (i32.const {Qtrue})) (then (call $exit_with (i32.const 1)))))
+
+  ;; Once ARGF has ended it never looks at stdin again, but each call has input of its own.
+  (func $reopen_argf
+    (local $argf i32)
+    (if (i32.eqz (global.get $has_read_argf)) (then (return)))
+    (local.set $argf (i32.load offset={typed.data} (global.get $argf)))
+    (if (i32.eq (i32.load8_s offset={argf.wants_next} (local.get $argf)) (i32.const 1))
+      (then (i32.store8 offset={argf.has_begun} (local.get $argf) (i32.const 0)))))
 
   (func $run_top_level
     (if (global.get $ended) (then (call $refuse_call)))

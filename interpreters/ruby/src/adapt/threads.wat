@@ -9,6 +9,8 @@
   (import "engine" "rb_class_allocate_instance" (func $allocate (param i32) (result i32)))
   (import "engine" "rb_funcallv" (func $funcall (param i32 i32 i32 i32) (result i32)))
   (import "engine" "rb_protect" (func $rb_protect (param i32 i32 i32) (result i32)))
+  (import "engine" "rb_current_ec_noinline" (func $ec (result i32)))
+  (import "engine" "rb_vm_proc_local_ep" (func $method_scope_of (param i32) (result i32)))
   (import "original" "rb_thread_io_blocking_call" (func $blocking_call (param i32 i32 i32 i32) (result i32)))
 
   (global $wait_hook (mut i32) (i32.const 0))
@@ -18,6 +20,7 @@
   (func (export "replace define_threads")
     (call $define (i32.const {"new_thread"}) (i32.const {&native_new_thread}) (i32.const 1))
     (call $define (i32.const {"would_block?"}) (i32.const {&native_would_block}) (i32.const 1))
+    (call $define (i32.const {"own_matches"}) (i32.const {&native_own_matches}) (i32.const 1))
     (global.set $wait_hook (call $intern (i32.const {"wait_for"})))
     (global.set $stop_hook (call $intern (i32.const {"stop_threads"}))))
 
@@ -25,6 +28,12 @@
   (func $native_new_thread (param i32) (param $class i32) (result i32)
     (global.set $has_threads (i32.const 1))
     (call $allocate (local.get $class)))
+
+  ;; $~ and $_ belong to the method around a block, but a Fiber has its own for one such method.
+  ;; This makes that the one around the thread's block, as it is in a native thread.
+  (func $native_own_matches (param i32) (param $block i32) (result i32)
+    (i32.store offset={ec.own_scope} (call $ec) (call $method_scope_of (local.get $block)))
+    (i32.const {Qnil}))
 
   ;; This follows the exit hooks. The engine has no thread of its own to stop.
   (func (export "replace rb_ractor_terminate_all")

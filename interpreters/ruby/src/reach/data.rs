@@ -38,6 +38,10 @@ impl Search<'_> {
                     self.tree.project.beside(&self.tree.project.entry.host, &host)?
                     && self.reach.files.get(&source.guest).is_none()
                 {
+                    if self.tree.project.withholds(&source) {
+                        self.warn_of_secret(&need, &source);
+                        continue;
+                    }
                     self.reach.files.add_source(&source)?;
                     self.reach.read_again.insert(source.guest.clone());
                     added.insert(self.tree.project.shorten(&source.guest));
@@ -106,6 +110,13 @@ impl Search<'_> {
             .filter(|directory| project.entry.host.starts_with(directory))
             .chain([project.root().into()]);
         holding.min_by_key(|directory| directory.components().count()).unwrap_or_default()
+    }
+
+    fn warn_of_secret(&self, Need { fact, from }: &Need, Source { guest, .. }: &Source) {
+        self.context.report(Event::Warning(&self.tree.project.localize(&format!(
+            "{from}:{}: this seems to read {guest}, which looks like a key or a credential and is not embedded; have the host give it at run time, or add --include {guest}",
+            fact.line
+        ))));
     }
 
     /// Warns of a file, or of a directory with files, unless any of it is embedded.

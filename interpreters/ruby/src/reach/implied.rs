@@ -8,6 +8,7 @@ use ruvy_core::kit::{Owner, Source, guest_path, walk};
 use super::state::Search;
 use crate::assets::{SITE_DIRECTORY, STANDARD_DIRECTORY};
 use crate::extensions::OLD_PARSER;
+use crate::shared::has_extension;
 
 /// Words that need a feature.
 const FEATURES: [(&str, &str); 5] = [
@@ -57,6 +58,12 @@ impl Search<'_> {
         if has_any(&STARTS_THREADS) {
             self.need("ruvy/threads", path, 0);
             self.reach.has_threads |= owner == Owner::Project;
+        }
+        // A Timeout loads the scheduler to end a wait, and that needs Monitor.
+        if path == format!("{SITE_DIRECTORY}/timeout.rb")
+            && self.context.shared.is_none_or(|engine| has_extension(engine, "monitor"))
+        {
+            self.need("ruvy/threads", path, 0);
         }
         if owner != Owner::Ruvy && self.context.shared.is_none() && has_any(&LOCAL_TIME) {
             self.add_zones()?;

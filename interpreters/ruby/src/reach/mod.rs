@@ -60,6 +60,8 @@ pub fn find(context: &Context, known_extensions: &[Extension], shared: &Facts) -
         has_threads: false,
         code: HashSet::new(),
         data_start: None,
+        links: BTreeMap::new(),
+        definitions: Default::default(),
         read_again: project.includes.iter().map(|file| file.guest.clone()).collect(),
     };
     Search {
@@ -199,6 +201,11 @@ impl Search<'_> {
         self.add_implied(path, &text)?;
         let is_own = owner == Owner::Project;
         self.own_text.push_str(if is_own { &text } else { "" });
+
+        if is_own && !self.context.options.warmups.is_empty() {
+            let said = self.scanner.definitions(path, &source);
+            said.into_iter().for_each(|said| self.reach.definitions.add(path, &text, said));
+        }
 
         let has_paths = PATH_WORDS.iter().any(|word| text.contains(word));
         let always = is_own

@@ -11,6 +11,7 @@ use super::tree::Tree;
 use crate::assets;
 use crate::extensions::Extension;
 use crate::gems::bundle::{Bundle, Tools};
+use crate::late::Definitions;
 use crate::scan::{Fact, FactKind, Scanner};
 use crate::shared::Facts;
 
@@ -37,6 +38,10 @@ pub struct Reach {
     pub code: HashSet<String>,
     /// Where the entry's `DATA` begins, and its encoding. Only a shared engine must be told.
     pub data_start: Option<String>,
+    /// The target of each source file that is a symbolic link, or is below one.
+    pub links: BTreeMap<String, String>,
+    /// Only a warm-up needs these.
+    pub definitions: Definitions,
 }
 
 /// A require, with the file that it is in.
@@ -78,6 +83,9 @@ impl<'a> Search<'a> {
         if let Owner::Package(name) = self.tree.owner(path) {
             self.add_gem_data(&name)?;
         }
+        if let Some(target) = self.tree.target_of(path)? {
+            return self.add_link(path, target);
+        }
         // With all of the library embedded, nothing that it requires is left to find.
         let has_all = self.context.options.stdlib == Stdlib::All || self.shared.has_all;
         if !(has_all && assets::library_file(path).is_some() || self.shared.followed.contains(path))
@@ -85,6 +93,17 @@ impl<'a> Search<'a> {
             self.unscanned.push_back(path.into());
         }
         Ok(())
+    }
+
+    /// Ruby looks for what is beside a linked file at its target. Only `__FILE__` is the link.
+    fn add_link(&mut self, path: &str, target: String) -> Result<()> {
+        let source = String::from_utf8_lossy(self.reach.files.get(path).unwrap_or_default());
+        if source.contains("__FILE__") {
+            self.unscanned.push_back(path.into());
+        }
+        self.loads.entry(path.into()).or_default().push(target.clone());
+        self.reach.links.insert(path.into(), target.clone());
+        self.add_code(&target)
     }
 
     fn add_gem_data(&mut self, name: &str) -> Result<()> {

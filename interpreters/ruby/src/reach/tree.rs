@@ -96,6 +96,19 @@ impl<'a> Tree<'a> {
         }
     }
 
+    /// The place of the real file, if this path leads through a symbolic link. A gem's links are
+    /// followed only within what is known.
+    pub fn target_of(&mut self, path: &str) -> Result<Option<String>> {
+        let Some(source) = self.project.source(path).filter(|_| self.built_in(path).is_none())
+        else {
+            return Ok(None);
+        };
+        let real = source.host.canonicalize().ok().filter(|real| *real != source.host);
+        let real = real.filter(|real| source.owner == Owner::Project || self.project.knows(real));
+        let target = real.map(|real| self.project.mount(&real)).transpose()?;
+        Ok(target.map(|target| target.guest).filter(|target| self.owner(target) == source.owner))
+    }
+
     /// The path by which the scanner knows a file. The project's have the shape that they have on
     /// this machine, so that a path can lead any way up from them.
     pub fn scanned_as(&self, path: &str) -> String {

@@ -63,6 +63,7 @@ impl Search<'_> {
             let computed = pattern::base(text).is_some();
             if self.tree.owner(from) != Owner::Project
                 || *line == 0
+                || self.reach.links.contains_key(from)
                 || (*optional && !computed)
                 || self.resolve(&need)?
             {

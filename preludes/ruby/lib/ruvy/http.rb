@@ -31,8 +31,9 @@ module Ruvy
       #: (Wit::Types::IncomingRequest, Wit::Types::ResponseOutparam) -> void
       def self.handle(request, outparam)
         source = Source.new(request)
-        env = Environment.of(request, Input.new(source))
-        Response.new(Sink.new(outparam), env).deliver
+        env = Environment.of(request, source)
+        response = Response.new(Sink.new(outparam), env)
+        Environment.valid?(env) ? response.deliver : response.refuse
       ensure
         source&.close
         request.dispose
@@ -46,6 +47,8 @@ module Ruvy
         host = headers.assoc("host")&.last || "localhost"
         env = Environment.build(method, target, "http", host, headers)
         env["rack.input"] = Input.new(Struct.new(:parts) { def read = parts.shift }.new([body]))
+        raise ArgumentError, "#{method} #{target} has a bad target or Host header" unless Environment.valid?(env)
+
         Response.new(NoSink.new, env).send_app
       end
     end

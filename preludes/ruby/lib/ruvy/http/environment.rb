@@ -17,16 +17,35 @@ module Ruvy
         [Wit::Types::Method.const_get(name), name.name.upcase]
       end.freeze
 
+      # A name or an address, and a port. Anything more would change the URLs that an app makes of it.
+      AUTHORITY = /\A(?:[\w.~-]+|\[[\h:.]+\])(?::\d{0,5})?\z/
+      TARGET = %r{\A/[^\x00-\x20\x7f#]*\z}n
+      # No header can have this name, and only `ruvy serve` answers for it.
+      CLIENT_FIELD = "ruvy client"
+
       class << self
-        #: (Wit::Types::IncomingRequest, Input) -> Hash[String, untyped]
-        def of(request, input)
+        #: (Wit::Types::IncomingRequest, Source) -> Hash[String, untyped]
+        def of(request, source)
           method = request.method
           name = method.is_a?(Wit::Types::Method::Other) ? method.value : METHODS[method.class].dup
           scheme = request.scheme.is_a?(Wit::Types::Scheme::Https) ? "https" : "http"
-          env = build(name, request.path_with_query || "/", scheme, request.authority || "localhost",
-                      Http.headers_of(request))
-          env["rack.input"] = input
-          env
+          authority = request.authority
+          authority = +"localhost" if authority.nil? || authority.empty?
+          fields = request.headers
+          env = build(name, request.path_with_query || +"/", scheme, authority, fields.entries)
+          address, = fields.get(CLIENT_FIELD)
+          env["REMOTE_ADDR"] = address.force_encoding(Encoding::US_ASCII) if address
+          add_body(env, source)
+        ensure
+          fields&.dispose
+        end
+
+        # A host may pass on whatever the client wrote.
+        #: (Hash[String, untyped]) -> bool
+        def valid?(env)
+          target = env["REQUEST_URI"]
+          AUTHORITY.match?(env["HTTP_HOST"]) && env["SERVER_PORT"].to_i <= 65_535 &&
+            (TARGET.match?(target) || (target == "*" && env["REQUEST_METHOD"] == "OPTIONS"))
         end
 
         #: (String, String, String, String, Array[[String, String]]) -> Hash[String, untyped]
@@ -44,6 +63,15 @@ module Ruvy
 
         private
 
+        # The host has taken out `Transfer-Encoding`, by which an app knows that a body of no length is there.
+        #: (Hash[String, untyped], Source) -> Hash[String, untyped]
+        def add_body(env, source)
+          is_unknown = !env.key?("CONTENT_LENGTH") && env["REQUEST_METHOD"] != "GET" && env["REQUEST_METHOD"] != "HEAD"
+          env["HTTP_TRANSFER_ENCODING"] = +"chunked" if is_unknown && !source.ended?
+          env["rack.input"] = Input.new(source)
+          env
+        end
+
         # `x_user` would have the key of `x-user`, which a proxy may have vouched for, so it gives way.
         #: (Hash[String, untyped], Array[[String, String]]) -> Hash[String, untyped]
         def add_headers(env, headers)
@@ -59,7 +87,7 @@ module Ruvy
 
         #: (String, String, Array[[String, String]]) -> bool
         def taken?(key, name, headers)
-          key.match?(/\AHTTP_CONTENT_(?:TYPE|LENGTH)\z/) || headers.any? do |other, _|
+          key.match?(/\AHTTP_(?:CONTENT_TYPE|CONTENT_LENGTH|TRANSFER_ENCODING)\z/) || headers.any? do |other, _|
             other.casecmp?(name.tr("_", "-"))
           end
         end

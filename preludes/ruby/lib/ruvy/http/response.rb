@@ -1,56 +1,12 @@
 # frozen_string_literal: true
 
 require_relative "chunks"
-require_relative "streams"
+require_relative "sinks"
 
 module Ruvy
   module Http
-    # Where a response goes: to the host.
-    class Sink
-      #: (Wit::Types::ResponseOutparam) -> void
-      def initialize(outparam)
-        @outparam = outparam
-      end
-
-      #: () -> bool
-      def started? = @outparam.nil?
-
-      #: (Integer, Array[[String, String]], bool) -> void
-      def start(status, headers, has_body)
-        response = Wit::Types::OutgoingResponse.new(Http.fields(headers))
-        response.set_status_code(status) unless status == 200
-        @drain = Drain.new(response) if has_body
-        Wit::Types::ResponseOutparam.set(@outparam, Wit::Ok.new(response))
-        @outparam = nil
-      end
-
-      #: (String) -> void
-      def write(bytes) = @drain.write(bytes)
-
-      #: () -> void
-      def flush = @drain.flush
-
-      #: () -> void
-      def finish = @drain&.finish
-
-      #: () -> void
-      def close = @drain&.close
-    end
-
-    # Where it goes in a warm-up.
-    class NoSink
-      #: () -> bool
-      def started? = @started == true
-
-      #: (*untyped) -> void
-      def start(*) = @started = true
-
-      %i[write flush finish].each { |name| define_method(name) { |*| nil } }
-    end
-
     # Calls the app, and sends what it answers. It is also the stream of a body that has only `call`.
     class Response
-      FAILURE = "Internal Server Error\n"
       TOKEN = /\A[\w!#$%&'*+.^`|~-]+\z/
       CONTROL = /[\x00-\x08\x0a-\x1f\x7f]/n
 
@@ -67,7 +23,15 @@ module Ruvy
         send_app
       rescue Exception => e # rubocop:disable Lint/RescueException
         Ruvy.report(Ruvy.describe(e)) unless @client_has_gone
-        send_failure unless @sink.started?
+        send_plain(500, "Internal Server Error\n") unless @sink.started?
+      ensure
+        @closed = true
+        @sink.close
+      end
+
+      #: () -> void
+      def refuse
+        send_plain(400, "Bad Request\n")
       ensure
         @sink.close
       end
@@ -123,9 +87,17 @@ module Ruvy
       def send_body(body)
         return send_parts(body) if body.instance_of?(Array)
         return start(false) if @is_head
-        return body.call(self) unless body.respond_to?(:each)
+        return body.each { |part| put(part).zero? || @sink.flush } if body.respond_to?(:each)
 
-        body.each { |part| put(part).zero? || @sink.flush }
+        body.call(self)
+        await_writers if !@closed && defined?(Threads) && Threads::Scheduler.main
+      end
+
+      # A thread may have been given the stream, which is then open for as long as any can still run.
+      #: () -> void
+      def await_writers
+        cause = Threads::Scheduler.wait_for_others { @closed }.filter_map(&:error).first
+        raise IOError, "a thread failed before the response's stream was closed", cause: cause if cause && !@closed
       end
 
       #: (Array[String]) -> void
@@ -151,12 +123,12 @@ module Ruvy
         raise Errno::EPIPE, "the client has gone", cause: nil
       end
 
-      #: () -> void
-      def send_failure
-        @status = 500
+      #: (Integer, String) -> void
+      def send_plain(status, text)
+        @status = status
         @headers = [["content-type", "text/plain"]]
         @chunks = nil
-        send_parts([FAILURE])
+        send_parts([text])
         close
       end
 

@@ -7,6 +7,10 @@ module Ruvy
     OWN_HEADERS = %w[connection host http2-settings keep-alive proxy-authenticate proxy-authorization
                      proxy-connection te transfer-encoding upgrade].freeze
 
+    # wasmtime ends an instance whose headers pass this size, in which each counts 72 bytes more than its own.
+    MOST_HEADER_BYTES = 128 << 10
+    HEADER_OVERHEAD = 72
+
     # A body has failed. `code` is a Wit::Types::ErrorCode, if the host has one for it.
     class BodyError < IOError
       attr_accessor :code #: Data?
@@ -43,6 +47,9 @@ module Ruvy
 
       #: (Array[[String, String]]) -> Wit::Types::Fields
       def fields(headers)
+        size = headers.sum { |name, value| name.bytesize + value.bytesize + HEADER_OVERHEAD }
+        raise ArgumentError, "the headers are over the host's limit of 128 KiB" if size > MOST_HEADER_BYTES
+
         Wit::Types::Fields.from_list(headers)
       rescue Wit::Error => e
         names = headers.map(&:first).join(", ")
@@ -75,24 +82,42 @@ module Ruvy
       # The next bytes, or nil at the end.
       #: (?Numeric?) -> String?
       def read(seconds = nil)
-        raise @failure if @failure
-        return unless @message
-
-        @stream ||= (@body = @message.consume).stream
-        while (bytes = @stream.read(MOST_BYTES)).empty?
+        bytes = @ahead || poll
+        @ahead = nil
+        while bytes&.empty?
           Http.wait(@stream, seconds)
+          bytes = poll
         end
         bytes
-      rescue Wit::Error => e
-        close
-        raise @failure = Http.body_error(e.payload), cause: nil unless e.payload.deconstruct.empty?
+      end
+
+      # Whether it is known to be over. This does not wait.
+      #: () -> bool
+      def ended?
+        (@ahead ||= poll).nil?
+      rescue BodyError
+        false # The app's own read will raise it.
       end
 
       #: () -> nil
       def close
         @stream&.dispose
         @body&.dispose
-        @message = @stream = @body = nil
+        @message = @stream = @body = @ahead = nil
+      end
+
+      private
+
+      # The bytes that have come, if any, or nil at the end.
+      #: () -> String?
+      def poll
+        raise @failure if @failure
+        return unless @message
+
+        (@stream ||= (@body = @message.consume).stream).read(MOST_BYTES)
+      rescue Wit::Error => e
+        close
+        raise @failure = Http.body_error(e.payload), cause: nil unless e.payload.deconstruct.empty?
       end
     end
 

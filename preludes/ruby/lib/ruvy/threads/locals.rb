@@ -94,6 +94,7 @@ module Ruvy
       #: (Thread) -> ThreadGroup
       def add(thread)
         raise ThreadError, "can't move to or from an enclosed thread group" if enclosed? || thread.group&.enclosed?
+        raise ThreadError, "can't move to or from a frozen thread group" if frozen? || thread.group&.frozen?
 
         tap { Task.of(thread).settings[:group] = self }
       end

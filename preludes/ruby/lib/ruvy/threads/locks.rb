@@ -53,6 +53,14 @@ module Ruvy
 
     # The same for Monitor, whose other names were bound when it loaded.
     module MonitorMethods
+      TRY_ENTER = Monitor.instance_method(:try_enter)
+      EXIT = Monitor.instance_method(:exit)
+
+      #: () -> bool
+      def try_enter = TRY_ENTER.bind_call(self) && (Scheduler.current.monitors[self] = true)
+      alias try_mon_enter try_enter
+      alias mon_try_enter try_enter
+
       #: () -> nil
       def enter
         Scheduler.poll
@@ -60,13 +68,22 @@ module Ruvy
       end
       alias mon_enter enter
 
+      #: () -> nil
+      def exit
+        EXIT.bind_call(self)
+        Scheduler.current.monitors.delete(self) unless mon_owned?
+        nil
+      end
+      alias mon_exit exit
+
       #: [T] () { () -> T } -> T
       def synchronize
-        enter
+        Scheduler.poll
+        Scheduler.wait { !mon_locked? } until TRY_ENTER.bind_call(self)
         begin
           yield
         ensure
-          self.exit
+          EXIT.bind_call(self)
         end
       end
       alias mon_synchronize synchronize

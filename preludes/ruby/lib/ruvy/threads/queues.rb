@@ -11,7 +11,6 @@ module Ruvy
 
       begin
         queue.instance_variable_set(:@__waiting, queue.num_waiting + 1)
-        Scheduler.pass if timeout
         Scheduler.wait(seconds(timeout), &)
       ensure
         queue.instance_variable_set(:@__waiting, queue.num_waiting - 1)

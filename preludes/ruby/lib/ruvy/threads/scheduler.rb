@@ -24,16 +24,28 @@ module Ruvy
         end
 
         # Lets other threads run until the condition holds, and returns false if the time runs out first.
+        # However short that is, they each get a turn.
         #: (?Numeric?) { () -> boolish } -> bool
         def wait(seconds = nil, &condition)
           deadline = seconds && (now + seconds)
+          has_waited = false
           loop do
             current.take_interrupts(blocking: true)
             return true if yield
-            return false if deadline && now >= deadline
+            return false if has_waited && deadline && now >= deadline
 
             block(condition, deadline)
+            has_waited = true
           end
+        end
+
+        # The same, but it gives up once no other thread could ever run again. Returns those that it began with.
+        #: () { () -> boolish } -> Array[Task]
+        def wait_for_others
+          own = current
+          others = tasks - [own]
+          wait { yield || tasks.none? { |task| !task.equal?(own) && (task.deadline || task.ready?) } }
+          others
         end
 
         #: () -> nil
@@ -87,6 +99,7 @@ module Ruvy
         def choose
           # A timeout must not raise in the middle of a switch. take_interrupts sets it again.
           Ruvy.alarm(nil)
+          tasks.push(current) if !tasks.last.equal?(current) && tasks.delete(current)
           loop do
             tasks.size.times do
               task = tasks.shift

@@ -18,8 +18,10 @@ module Ruvy
       attr_reader :value #: untyped
       attr_reader :error #: Exception?
       attr_reader :location #: Array[String | Integer]?
-      # The mutexes that it holds, the masks of Thread.handle_interrupt, and what those hold back.
+      # The mutexes that it holds, and the monitors that no `synchronize` will leave.
       attr_reader :locks #: Array[Mutex]
+      attr_reader :monitors #: Hash[Monitor, true]
+      # The masks of Thread.handle_interrupt, and what those hold back.
       attr_reader :masks #: Array[Hash[Module, Symbol]]
       attr_reader :pending #: Array[Exception]
       # Its name, priority, group and so on.
@@ -29,10 +31,7 @@ module Ruvy
 
       #: (Thread) -> Task
       def self.of(thread)
-        return Scheduler.main if thread.equal?(Scheduler.main.thread)
-
-        thread.instance_variable_get(:@__task) ||
-          raise(ThreadError, "uninitialized thread - check '#{thread.class}#initialize'")
+        thread.equal?(Scheduler.main.thread) ? Scheduler.main : thread.instance_variable_get(:@__task)
       end
 
       #: (Thread, ?Task?) -> void
@@ -41,16 +40,23 @@ module Ruvy
         @alive = true
         @locks = []
         @pending = []
-        @masks = parent ? parent.masks.dup : []
+        @monitors = {}.compare_by_identity
         parent ? inherit(parent) : adopt
       end
 
       #: (Array[untyped], Proc) -> void
       def start(arguments, block)
+        raise ThreadError, "can't start a new thread (frozen thread group)" if settings[:group].frozen?
+
+        @has_started = true
         @location = block.source_location
         @root = @fiber = Fiber.new(blocking: true) { run(arguments, block) }
+        @fiber.instance_variable_set(:@__locals, @last_locals) if @last_locals
         Scheduler.tasks.push(self)
       end
+
+      #: () -> boolish
+      def started? = @has_started
 
       #: () -> bool
       def alive? = @alive
@@ -72,13 +78,17 @@ module Ruvy
 
       #: () -> void
       def leave
+        return unless alive?
+
         @fiber = Fiber.current
         locals
       end
 
-      # Thread#[] belongs to the Fiber. Those of the main thread begin with what the engine holds.
+      # Thread#[] belongs to the Fiber, while there is one. Those of the main thread begin with what the engine holds.
       #: () -> Hash[Symbol, untyped]
       def locals
+        return @last_locals ||= {} unless @fiber
+
         is_current = equal?(Scheduler.current)
         fiber = is_current ? Fiber.current : @fiber
         fiber.instance_variable_get(:@__locals) ||
@@ -89,6 +99,7 @@ module Ruvy
 
       #: (Task) -> void
       def inherit(parent)
+        @masks = parent.masks.dup
         @variables = {}
         @settings = parent.settings.slice(:priority, :group)
         @settings.update(abort_on_exception: false, report_on_exception: Thread.report_on_exception)
@@ -96,6 +107,8 @@ module Ruvy
 
       #: () -> void
       def adopt
+        @has_started = true
+        @masks = defined?(MASKS) ? MASKS : []
         @fiber = Fiber.current
         @variables = native(:thread_variables, :thread_variable_get)
         @settings = %i[name priority abort_on_exception report_on_exception].to_h { [_1, NATIVE[_1].bind_call(thread)] }
@@ -107,16 +120,25 @@ module Ruvy
 
       #: (Array[untyped], Proc) -> void
       def run(arguments, block)
+        # A shared engine may be older than this method.
+        Ruvy.own_matches(block) if Ruvy.respond_to?(:own_matches)
         catch(self) { @value = attempt { take_interrupts || block.call(*arguments) } }
         locks.dup.each { |lock| lock.unlock if lock.owned? }
+        monitors.dup.each_key { |monitor| monitor.exit while monitor.mon_owned? }
+        @last_locals = locals
         @alive = false
+        # Whoever keeps the Thread must not keep its stack.
+        @root = @fiber = nil
         Scheduler.finish
       end
 
       #: () { () -> untyped } -> untyped
       def attempt
         yield
-      rescue Killed, SystemExit
+      rescue Killed
+        nil
+      rescue SystemExit => e
+        Scheduler.main.interrupt(@error = e)
         nil
       rescue Exception => e # rubocop:disable Lint/RescueException
         @error = e

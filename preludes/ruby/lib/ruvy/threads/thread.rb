@@ -21,14 +21,20 @@ module Ruvy
       raise ArgumentError, "negative size (#{length})" if length&.negative?
     end
 
+    # A thread that has yet to start, whose `initialize` may already give it a name or locals.
+    #: (Class) -> Thread
+    def self.allocate(thread_class)
+      Ruvy.new_thread(thread_class).tap { _1.instance_variable_set(:@__task, Task.new(_1, Scheduler.current)) }
+    end
+
     # Thread#initialize.
     module Initializer
       #: (*untyped) { (*untyped) -> untyped } -> void
       def initialize(*arguments, &block)
         Kernel.raise ThreadError, "must be called with a block" unless block
-        Kernel.raise ThreadError, "already initialized thread" if @__task || equal?(Thread.main)
+        Kernel.raise ThreadError, "already initialized thread" if Task.of(self).started?
 
-        (@__task = Task.new(self, Scheduler.current)).start(arguments, block)
+        @__task.start(arguments, block)
       end
       ruby2_keywords :initialize
     end
@@ -37,16 +43,16 @@ module Ruvy
     module ThreadClass
       #: (*untyped) ?{ (*untyped) -> untyped } -> Thread
       def new(...)
-        thread = Ruvy.new_thread(self)
+        thread = Threads.allocate(self)
         thread.__send__(:initialize, ...)
-        Task.of(thread).thread
+        Task.of(thread).started? ? thread : raise(ThreadError, "uninitialized thread - check '#{self}#initialize'")
       end
 
       #: (*untyped) { (*untyped) -> untyped } -> Thread
       def start(*arguments, &block)
         raise ArgumentError, "tried to create Proc object without a block" unless block
 
-        Ruvy.new_thread(self).tap { Initializer.instance_method(:initialize).bind_call(_1, *arguments, &block) }
+        Threads.allocate(self).tap { Initializer.instance_method(:initialize).bind_call(_1, *arguments, &block) }
       end
       ruby2_keywords :start
       alias fork start
@@ -99,9 +105,10 @@ module Ruvy
         task = Task.of(self)
         Kernel.raise ThreadError, "Target thread must not be current thread" if task.equal?(Scheduler.current)
         Kernel.raise ThreadError, "Target thread must not be main thread" if task.equal?(Scheduler.main)
-        Kernel.raise TypeError, "timeout must be non-negative Float or Integer" unless limit in nil | Numeric
-        Scheduler.pass if limit && task.alive?
-        return unless Scheduler.wait(Threads.seconds(limit)) { !task.alive? }
+        if limit.is_a?(String) || !limit.respond_to?(:to_f)
+          Kernel.raise TypeError, "timeout must be non-negative Float or Integer"
+        end
+        return unless Scheduler.wait(Threads.seconds(limit&.to_f)) { !task.alive? }
 
         task.error ? Kernel.raise(task.error, cause: task.error.cause) : self
       end

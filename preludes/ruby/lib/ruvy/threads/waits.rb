@@ -13,7 +13,6 @@ module Ruvy
     def self.doze(seconds)
       task = Scheduler.current
       task.woken = false
-      Scheduler.pass if seconds&.zero?
       Scheduler.wait(seconds) { task.woken }
     end
 

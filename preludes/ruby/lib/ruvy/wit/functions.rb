@@ -25,11 +25,11 @@ module Ruvy
           raise ArgumentError, "#{@label}: wrong number of arguments (#{counts})"
         end
 
-        Handles.sweep unless Handles::LEDGERS.empty?
-        cells = Ruvy.call_host(@position, Handles.lower(@parameters, arguments, []), [])
-        return @result&.lift(cells) unless @outcomes
+        Handles.call(@position, @parameters, arguments) do |cells|
+          next @result&.lift(cells) unless @outcomes
 
-        cells.shift.zero? ? @outcomes[0]&.lift(cells) : raise(Wit::Error.new(@outcomes[1]&.lift(cells))) # rubocop:disable Style/RaiseArgs
+          cells.shift.zero? ? @outcomes[0]&.lift(cells) : raise(Wit::Error.new(@outcomes[1]&.lift(cells))) # rubocop:disable Style/RaiseArgs
+        end
       rescue Mismatch => e
         raise e.error_in(@label), cause: nil
       end

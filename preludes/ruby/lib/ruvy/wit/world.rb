@@ -17,6 +17,8 @@ module Ruvy
           index.zero? ? Wit : constant(Wit, scope[:name]) { Module.new }
         end
         @named = []
+        @interfaces = @scopes.drop(1).map { |scope| Bindings.pascal(scope[:name]) }
+        @functions = model[:exports]
         model[:types].each { |type| @named << named(type) }
         model[:imports].each_with_index { |function, position| define_import(function, position) }
         @exports = model[:exports].map { |function| export(function) }
@@ -27,15 +29,15 @@ module Ruvy
 
       private
 
-      HostResource = Struct.new(:type, :dropper)
+      HostResource = Struct.new(:type, :dropper, :is_pollable)
       private_constant :HostResource
 
       # An interface that goes both ways has one class for each record. A name that Wit has taken
-      # for itself gets `Type` after it.
+      # for itself, or for an interface, gets `Type` after it. src/names.rs refuses any other clash.
       #: (Module, String) { () -> Module } -> Module
       def constant(home, name)
         name = Bindings.pascal(name)
-        name = :"#{name}Type" if home == Wit && %i[Error Some Ok Err Resource].include?(name)
+        name = :"#{name}Type" if home == Wit && [:Error, :Some, :Ok, :Err, :Resource, *@interfaces].include?(name)
         home.const_defined?(name, false) ? home.const_get(name, false) : home.const_set(name, yield)
       end
 
@@ -71,9 +73,11 @@ module Ruvy
       #: (Module, String, Array[Integer], Hash[Symbol, untyped]) -> untyped
       def resource(home, name, imports, scope)
         path = [scope[:name], name].map { |part| Bindings.pascal(part) }
-        return GuestResource.new(path, imports) if scope[:is_export]
+        has_dispose = @functions.any? { _1.values_at(:resource, :role, :name) == [@named.size, "method", "dispose"] }
+        return GuestResource.new(path, imports, !has_dispose) if scope[:is_export]
 
-        HostResource.new(constant(home, name) { Class.new(Wit::Resource) { private_class_method :new } }, imports[0])
+        type = constant(home, name) { Class.new(Wit::Resource) { private_class_method :new } }
+        HostResource.new(type, imports[0], scope[:id].start_with?("wasi:io/poll"))
       end
 
       #: (Hash[Symbol, untyped]?) -> untyped
@@ -93,7 +97,7 @@ module Ruvy
 
       #: (HostResource | GuestResource, bool) -> untyped
       def handle(resource, is_borrowed)
-        return HostHandle.new(resource.type, resource.dropper, is_borrowed) if resource.is_a?(HostResource)
+        return HostHandle.new(resource, is_borrowed) if resource.is_a?(HostResource)
 
         is_borrowed ? GuestBorrow.new(resource) : resource
       end
