@@ -150,7 +150,6 @@ impl Arguments {
         options.invoke.clone_from(&self.invoke);
         options.engine = self.script.program.engine.as_deref().map(read).transpose()?;
         (options.dirs, options.env) = (self.grants.directories(), self.grants.variables());
-        options.is_transient = self.script.interpreter().is_some() && !options.env.is_empty();
         options.fuel = self.fuel.or(self.stats.then_some(u64::MAX));
         options.timeout = self.timeout;
         options.max_memory = self.max_memory;

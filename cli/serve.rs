@@ -112,8 +112,6 @@ impl Arguments {
         // A script's build has taken them.
         if self.script.interpreter().is_none() {
             options.env = self.grants.variables();
-        } else {
-            options.is_transient = !self.grants.variables().is_empty();
         }
         options.compiler = self.script.compiler();
         options

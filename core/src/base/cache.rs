@@ -1,7 +1,7 @@
 //! The on-disk cache of adapted engines and native code. Every failure here is a miss, never an error.
 //!
 //! An entry is its contents followed by their CRC-32. Entries are written by rename, so parallel
-//! builds need no lock. Only their owner may read them, since a component's has its state.
+//! builds need no lock. Only their owner may read them, since a whole module's has its state.
 
 use std::cmp::Reverse;
 use std::env;

@@ -39,27 +39,10 @@ pub fn module(engine: &Engine, wasm: &[u8], on_miss: impl FnOnce()) -> Result<Mo
 }
 
 /// Compiles a component. `on_miss` runs first if the cache does not have it.
-///
-/// Its native code holds its state too. So a transient one, which may hold a secret that is in no
-/// file, is not cached.
-pub fn component(
-    engine: &Engine,
-    wasm: &[u8],
-    is_transient: bool,
-    on_miss: impl FnOnce(),
-) -> Result<Component> {
+pub fn component(engine: &Engine, wasm: &[u8], on_miss: impl FnOnce()) -> Result<Component> {
     // SAFETY: the bytes are what `precompile_component` gave, and the cache has checked them.
     let load = |native: &[u8]| unsafe { Component::deserialize(engine, native) };
-    if is_transient {
-        on_miss();
-        return Ok(load(&apart(engine)?.precompile_component(wasm)?)?);
-    }
     cached(engine, wasm, on_miss, Engine::precompile_component, load)
-}
-
-/// An engine keeps its compiler's buffers, which are as large as the largest function needed.
-fn apart(engine: &Engine) -> wasmtime::Result<Engine> {
-    Engine::new(engine.config())
 }
 
 fn cached<T>(
@@ -76,7 +59,8 @@ fn cached<T>(
         return Ok(loaded);
     }
     on_miss();
-    let native = compile(&apart(engine)?, wasm)?;
+    // An engine keeps its compiler's buffers, which are as large as the largest function needed.
+    let native = compile(&Engine::new(engine.config())?, wasm)?;
     cache::put(&key, &native);
     Ok(load(&native)?)
 }

@@ -1,5 +1,6 @@
 //! Runs and describes what a build has made.
 
+pub mod component;
 pub mod inspect;
 mod invocation;
 mod program;

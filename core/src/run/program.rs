@@ -13,7 +13,6 @@ use crate::base::event::{Event, Report};
 use crate::base::identity::{self, EngineFile};
 use crate::base::limit::MemoryLimit;
 use crate::base::manifest::{self, DAMAGED, Manifest};
-use crate::base::native;
 use crate::base::wasi::WASI;
 
 const FOREIGN: &str = "it needs imports that WASI does not provide";
@@ -67,30 +66,23 @@ impl Program {
         wasm: &[u8],
         shared: Option<&[u8]>,
         invoke: Option<&str>,
-        is_transient: bool,
         report: Report,
     ) -> Result<Self> {
         manifest::check_magic(wasm)?;
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
         if wasmparser::Parser::is_component(wasm) {
-            let component =
-                native::component(engine, wasm, is_transient, announce).context(DAMAGED)?;
             let mut linker = component::Linker::new(engine);
+            let component = super::component::compile(&mut linker, wasm, announce)?;
             p2::add_to_linker_async(&mut linker)?;
             if let Some(text) = invoke {
                 let invocation = Invocation::parse(&component, text)?;
                 stand_in(&mut linker, &component)?;
                 return Ok(Self::Function(linker.instantiate_pre(&component)?, invocation));
             }
-            let is_command = component
-                .component_type()
-                .exports(engine)
-                .any(|(name, _)| name.starts_with("wasi:cli/run"));
-            let serves = component
-                .component_type()
-                .exports(engine)
-                .any(|(name, _)| name.starts_with("wasi:http/"));
-            ensure!(is_command || !serves, "it answers HTTP requests; use `ruvy serve`");
+            let ty = component.component_type();
+            let has = |start| ty.exports(engine).any(|(name, _)| name.starts_with(start));
+            let is_command = has("wasi:cli/run");
+            ensure!(is_command || !has("wasi:http/"), "it answers HTTP requests; use `ruvy serve`");
             ensure!(
                 is_command,
                 "it is not a wasi:cli/command component; call a function with --invoke 'NAME(ARGUMENTS)'"

@@ -44,9 +44,6 @@ pub struct RunOptions {
     pub max_memory: Option<u64>,
     /// The compiler for native code.
     pub compiler: Compiler,
-    /// Whether a component was built for this run alone, and so stays out of the cache.
-    #[doc(hidden)]
-    pub is_transient: bool,
 }
 
 /// How a run went.
@@ -128,14 +125,7 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     let (manifest, shared) =
         (inspect(wasm).ok().map(|found| found.manifest), options.engine.as_deref());
     check_engine(manifest.as_ref(), shared)?;
-    let mut program = Program::load(
-        &engine,
-        wasm,
-        shared,
-        options.invoke.as_deref(),
-        options.is_transient,
-        report,
-    )?;
+    let mut program = Program::load(&engine, wasm, shared, options.invoke.as_deref(), report)?;
 
     let limit = MemoryLimit::new(options.max_memory.unwrap_or(u64::MAX));
     let mut store =

@@ -24,6 +24,17 @@ use crate::package::sections::extended;
 pub const STATE: &str = "ruvy-state";
 pub const READER: &str = "ruvy-reader";
 
+/// The types of what the code imports and exports besides functions and globals.
+pub const MEMORY: MemoryType =
+    MemoryType { minimum: 1, maximum: None, memory64: false, shared: false, page_size_log2: None };
+pub const READER_TABLE: TableType = TableType {
+    element_type: RefType::FUNCREF,
+    table64: false,
+    minimum: 1,
+    maximum: Some(1),
+    shared: false,
+};
+
 pub struct Split {
     pub code: Vec<u8>,
     pub state: Vec<u8>,
@@ -50,14 +61,15 @@ impl Encode for Encoded {
     }
 }
 
-/// `None` for a module of another shape, such as one from an earlier release.
-pub fn split(wasm: &[u8]) -> Result<Option<Split>> {
+/// `None` for a module of another shape, such as one from an earlier release. The code keeps its
+/// exports unless `drops_exports`.
+pub fn split(wasm: &[u8], drops_exports: bool) -> Result<Option<Split>> {
     let mut functions = Functions::read(wasm)?;
     let reader = reader().into_raw_body();
     let Some(position) = functions.bodies.iter().position(|body| body.as_bytes() == reader) else {
         return Ok(None);
     };
-    let (mut exports, ways) = functions.drop_ways();
+    let (mut exports, ways) = functions.drop_ways(drops_exports);
     let (mut code, mut state) = (Module::new(), state_head());
     let (mut globals, mut tables, mut parts) = (Vec::new(), 0, HashMap::new());
     for payload in Parser::new(0).parse_all(wasm) {
@@ -155,9 +167,10 @@ impl<'a> Functions<'a> {
 
     /// Drops the last functions, while each is exported and only passes a constant to one other.
     /// Returns the exports that are left, and those constants.
-    fn drop_ways(&mut self) -> (ExportSection, Vec<(String, i32)>) {
+    fn drop_ways(&mut self, is_wanted: bool) -> (ExportSection, Vec<(String, i32)>) {
         let (mut section, mut ways, mut enter) = (ExportSection::new(), Vec::new(), None);
-        while let Some((number, callee)) = self.bodies.last().and_then(constant_call)
+        while is_wanted
+            && let Some((number, callee)) = self.bodies.last().and_then(constant_call)
             && let Some(export) = self.exports.last()
             && (export.kind, export.index + 1)
                 == (ExternalKind::Func, self.imported + self.bodies.len() as u32)
@@ -218,28 +231,14 @@ fn state_head() -> Module {
 }
 
 fn memory_import() -> Encoded {
-    let ty = MemoryType {
-        minimum: 1,
-        maximum: None,
-        memory64: false,
-        shared: false,
-        page_size_log2: None,
-    };
     let mut bytes = Vec::new();
     [STATE, "memory"].iter().for_each(|name| name.encode(&mut bytes));
-    EntityType::Memory(ty).encode(&mut bytes);
+    EntityType::Memory(MEMORY).encode(&mut bytes);
     Encoded(bytes)
 }
 
 fn reader_table() -> Encoded {
     let mut bytes = Vec::new();
-    TableType {
-        element_type: RefType::FUNCREF,
-        table64: false,
-        minimum: 1,
-        maximum: Some(1),
-        shared: false,
-    }
-    .encode(&mut bytes);
+    READER_TABLE.encode(&mut bytes);
     Encoded(bytes)
 }

@@ -17,7 +17,7 @@ pub struct Unit {
 
 impl Unit {
     pub fn compile(engine: &Engine, wasm: &[u8], on_miss: impl Fn()) -> Result<Self> {
-        let parted = split(wasm).context(DAMAGED)?.and_then(|parts| {
+        let parted = split(wasm, true).context(DAMAGED)?.and_then(|parts| {
             let (code, state) =
                 (native::module(engine, &parts.code, &on_miss), Module::new(engine, &parts.state));
             Some(Self {

@@ -15,10 +15,10 @@ use super::options::ServeOptions;
 use super::outgoing::{AllowedHosts, Gate};
 use crate::base::event::{Event, Report};
 use crate::base::limit::MemoryLimit;
-use crate::base::manifest::{self, DAMAGED};
-use crate::base::native;
+use crate::base::manifest;
 use crate::base::state::PAGE;
 use crate::base::units::format_memory;
+use crate::run::component;
 use crate::run::inspect::inspect;
 
 const NOT_AN_APP: &str =
@@ -107,8 +107,8 @@ impl App {
             }
         }
         let announce = || report(Event::Step("Compiling to native code (first run only)"));
-        let component = native::component(engine, wasm, options.is_transient, announce);
-        let (component, mut linker) = (component.context(DAMAGED)?, Linker::new(engine));
+        let mut linker = Linker::new(engine);
+        let component = component::compile(&mut linker, wasm, announce)?;
         wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
         wasmtime_wasi_http::p2::add_only_http_to_linker_async(&mut linker)?;
         client::add_to_linker(&mut linker, |host: &Host| host.client)?;

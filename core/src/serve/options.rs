@@ -30,9 +30,6 @@ pub struct ServeOptions {
     pub dirs: Vec<(PathBuf, String)>,
     /// The compiler for native code.
     pub compiler: Compiler,
-    /// Whether the component was built for this server alone, and so stays out of the cache.
-    #[doc(hidden)]
-    pub is_transient: bool,
 }
 
 impl Default for ServeOptions {
@@ -48,7 +45,6 @@ impl Default for ServeOptions {
             env: Vec::new(),
             dirs: Vec::new(),
             compiler: Compiler::default(),
-            is_transient: false,
         }
     }
 }
