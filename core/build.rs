@@ -1,18 +1,21 @@
-//! Fingerprints the source, because what it makes of an engine is cached.
+//! Compiles the C that every engine has, and fingerprints the source, because what it makes of an
+//! engine is cached.
 
-fn main() -> anyhow::Result<()> {
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use ruvy_cc::{Compiler, STRICT};
+
+fn main() -> Result<()> {
+    let out = PathBuf::from(std::env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
+    let guest = std::path::absolute("guest")?;
+    println!("cargo::metadata=include={}", guest.display());
+    let mut compiler = Compiler::new(&out);
+    let sources = compiler.add_directory("core", &guest)?.sources("core");
+    let objects = compiler.compile(&sources, &[&STRICT[..], &["-O2"]].concat())?;
+    compiler.write_list("objects.rs", &sources, &objects)?;
     ruvy_fetch::fingerprint(
-        &[
-            "src/base",
-            "src/code",
-            "src/files",
-            "src/instance/watch.wat",
-            "src/interface/tape.rs",
-            "src/interface/tape.wat",
-            "src/load/engine.rs",
-            "src/load/enter.wat",
-            "src/load/sharing.wat",
-        ],
-        b"",
+        &["guest", "src/base", "src/code", "src/files", "src/interface/tape.rs", "src/load/engine.rs"],
+        ruvy_fetch::CLANG.sha256.as_bytes(),
     )
 }

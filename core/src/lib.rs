@@ -42,6 +42,7 @@ pub mod kit {
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
     pub use crate::code::inline::zero;
+    pub use crate::code::linker::Objects;
     pub use crate::code::liveness::{Liveness, Locals, Place};
     pub use crate::code::module::Module;
     pub use crate::code::names::Names;

@@ -17,13 +17,14 @@ fn source_that_nests_too_deeply_is_refused_with_its_line() {
 
 #[test]
 fn source_just_within_the_limits_does_not_overflow_the_parser() {
-    for (entry, source) in [
-        ("app.js", format!("{}0", "a => ".repeat(49_000))),
-        ("app.ts", format!("{}0", "new ".repeat(99_000))),
-        ("app.ts", format!("{}{}", "({a: [".repeat(1_600), "]})".repeat(1_600))),
+    for (entry, source, cause) in [
+        ("app.js", format!("{}0", "a => ".repeat(49_000)), "stack"),
+        // As JavaScript, each has its brackets too.
+        ("app.ts", format!("{}0", "new ".repeat(99_000)), "past the limit"),
+        ("app.ts", format!("{}{}", "({a: [".repeat(1_600), "]})".repeat(1_600)), "stack"),
     ] {
         let padded = format!("{source}\n//{}", " ".repeat(600_000));
-        Workspace::with(&[(entry, &padded)]).ruvy(&[entry]).failed(1, &[entry, "stack"]);
+        Workspace::with(&[(entry, &padded)]).ruvy(&[entry]).failed(1, &[entry, cause]);
     }
 }
 

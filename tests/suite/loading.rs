@@ -21,7 +21,9 @@ fn deferred(entry: &str, config: &str, effect: &str) -> String {
         ("granted/file", "contents"),
     ]);
     let stderr = workspace.build(&[entry]).stderr;
-    let [note, _built] = stderr.lines().collect::<Vec<_>>()[..] else { panic!("{stderr}") };
+    // A config that cannot load without the host's files is also warned of.
+    let lines = stderr.lines().filter(|line| !line.contains("/granted"));
+    let [note, _built] = lines.collect::<Vec<_>>()[..] else { panic!("{stderr}") };
     assert!(note.starts_with("note: config.") && note.contains(effect), "{config}: {note}");
     workspace.run(&FLAGS, b"input").succeeded().text()
 }

@@ -154,6 +154,14 @@ impl Module {
         }
     }
 
+    /// Has a function do nothing, and return zero if it returns anything.
+    pub fn empty(&mut self, name: &str) -> Result<()> {
+        let id = self.id(name)?;
+        let result = self.signature(id).1.map(super::inline::zero);
+        self.define(id, |code, _| _ = result.map(|zero| code.const_(zero)));
+        Ok(())
+    }
+
     /// Gives a function a body whose ids are all this module's.
     pub fn adopt(&mut self, id: FunctionId, parameters: Vec<LocalId>, Blocks(blocks): Blocks) {
         self.define(id, |out, _| {

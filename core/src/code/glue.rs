@@ -13,25 +13,11 @@
 //! | `(export "replace f")` | This function's code becomes that of the engine's `f` |
 //! | Any other export | An export of the result |
 
-use std::collections::HashMap;
+use anyhow::{Context, Result, bail};
+use walrus::{ExportItem, FunctionId, GlobalKind, ImportKind};
 
-use anyhow::{Context, Result, bail, ensure};
-use walrus::ir::{self, Instr};
-use walrus::{
-    ConstExpr, DataKind, ExportItem, FunctionId, GlobalId, GlobalKind, ImportKind, LocalId, TypeId,
-};
-
-use super::body::Blocks;
 use super::module::Module;
-
-/// One piece of glue on its way into an engine, with what each of its ids stands for there.
-struct Link<'a> {
-    glue: &'a walrus::Module,
-    module: &'a mut Module,
-    functions: HashMap<FunctionId, FunctionId>,
-    globals: HashMap<GlobalId, GlobalId>,
-    locals: HashMap<LocalId, LocalId>,
-}
+use super::transplant::{REPLACE, Transplant};
 
 impl Module {
     /// Links glue. `name` appears in errors.
@@ -40,8 +26,7 @@ impl Module {
             let mut pointers = Vec::new();
             let text = self.fill_in(text, &mut pointers)?;
             let glue = walrus::Module::from_buffer(&wat::parse_str(text)?)?;
-            let (functions, globals, locals) = Default::default();
-            Link { glue: &glue, module: self, functions, globals, locals }.run()?;
+            transplant(&glue, self)?;
             pointers.into_iter().try_for_each(|name| self.id(name).map(|id| _ = self.add_slot(id)))
         };
         link().with_context(|| format!("{name} does not fit the engine"))
@@ -86,123 +71,55 @@ impl Module {
     }
 }
 
-impl Link<'_> {
-    fn run(mut self) -> Result<()> {
-        let glue = self.glue;
-        glue.imports.iter().try_for_each(|import| self.resolve(import))?;
-        for global in glue.globals.iter().filter(|global| global.mutable) {
-            if let GlobalKind::Local(value) = &global.kind {
-                let globals = &mut self.module.wasm.globals;
-                let id = globals.add_local(global.ty, true, false, value.clone());
-                globals.get_mut(id).name.clone_from(&global.name);
-                self.globals.insert(global.id(), id);
-            }
-        }
-        for (id, _) in glue.funcs.iter_local() {
-            self.declare(glue.funcs.get(id))?;
-        }
-        for (id, body) in glue.funcs.iter_local() {
-            let mut blocks = Blocks::of(body);
-            blocks.instructions_mut().for_each(|instruction| self.translate(instruction));
-            let parameters = body.args.iter().map(|local| self.local(*local)).collect();
-            self.module.adopt(self.functions[&id], parameters, blocks);
-        }
-        Ok(())
-    }
-
-    fn resolve(&mut self, import: &walrus::Import) -> Result<()> {
-        let name = &import.name;
-        match (import.module.as_str(), &import.kind) {
-            (_, ImportKind::Memory(_) | ImportKind::Table(_)) => {}
-            (from, ImportKind::Function(function)) => {
-                let ty = self.ty(self.glue.funcs.get(*function).ty());
-                let id = match from {
-                    "engine" => self.module.id(name)?,
-                    "original" => {
-                        self.module.duplicate(self.module.id(name)?, &format!("{from}.{name}"))?
-                    }
-                    _ => self.module.import(from, name, ty)?,
-                };
-                self.bind(*function, id)?;
-            }
-            ("engine", ImportKind::Global(global)) => {
-                let id = self.module.global(name)?;
-                let same = self.module.wasm.globals.get(id).ty == self.glue.globals.get(*global).ty;
-                ensure!(same, "the global `{name}` has another type");
-                self.globals.insert(*global, id);
-            }
-            (from, _) => bail!("cannot import `{name}` from `{from}`"),
-        }
-        Ok(())
-    }
-
-    fn declare(&mut self, function: &walrus::Function) -> Result<()> {
-        let is_own = |item| matches!(item, ExportItem::Function(id) if id == function.id());
-        let export = self.glue.exports.iter().find(|export| is_own(export.item));
-        if let Some(name) = export.and_then(|export| export.name.strip_prefix("replace ")) {
-            return self.bind(function.id(), self.module.id(name)?);
-        }
-        let name = function.name.as_ref().context("a new function has no name")?;
-        let ty = self.ty(function.ty());
-        let id = self.module.declare(name, ty)?;
-        export.inspect(|export| _ = self.module.wasm.exports.add(&export.name, id));
-        self.bind(function.id(), id)
-    }
-
-    fn bind(&mut self, function: FunctionId, id: FunctionId) -> Result<()> {
-        let expected = self.glue.types.params_results(self.glue.funcs.get(function).ty());
-        let found = self.module.wasm.types.params_results(self.module.ty(id));
-        ensure!(found == expected, "`{}` is {found:?}, not {expected:?}", self.module.name(id));
-        self.functions.insert(function, id);
-        Ok(())
-    }
-
-    fn translate(&mut self, instruction: &mut Instr) {
-        let own_memory = self.module.memory_id;
-        match instruction {
-            Instr::Call(call) => call.func = self.functions[&call.func],
-            Instr::CallIndirect(call) => {
-                (call.ty, call.table) = (self.ty(call.ty), self.module.table_id)
-            }
-            Instr::LocalGet(ir::LocalGet { local })
-            | Instr::LocalSet(ir::LocalSet { local })
-            | Instr::LocalTee(ir::LocalTee { local }) => *local = self.local(*local),
-            Instr::GlobalGet(ir::GlobalGet { global })
-            | Instr::GlobalSet(ir::GlobalSet { global }) => {
-                match (self.globals.get(global), &self.glue.globals.get(*global).kind) {
-                    (Some(id), _) => *global = *id,
-                    (None, GlobalKind::Local(ConstExpr::Value(value))) => {
-                        *instruction = ir::Const { value: *value }.into()
-                    }
-                    _ => unreachable!("a global is a variable, or else a plain constant"),
-                }
-            }
-            Instr::Load(ir::Load { memory, .. })
-            | Instr::Store(ir::Store { memory, .. })
-            | Instr::MemorySize(ir::MemorySize { memory })
-            | Instr::MemoryGrow(ir::MemoryGrow { memory })
-            | Instr::MemoryFill(ir::MemoryFill { memory }) => *memory = own_memory,
-            Instr::MemoryCopy(copy) => (copy.src, copy.dst) = (own_memory, own_memory),
-            // The one passive segment is the archive, which each build writes.
-            Instr::MemoryInit(init) => {
-                let data = &mut self.module.wasm.data;
-                let known = data.iter().next().map(|archive| archive.id());
-                init.data = known.unwrap_or_else(|| data.add(DataKind::Passive, Vec::new()));
-                init.memory = own_memory;
-            }
-            _ => {}
+fn transplant(glue: &walrus::Module, module: &mut Module) -> Result<()> {
+    let mut link = Transplant::new(glue, module);
+    glue.imports.iter().try_for_each(|import| resolve(&mut link, glue, import))?;
+    for global in glue.globals.iter().filter(|global| global.mutable) {
+        if let GlobalKind::Local(value) = &global.kind {
+            let globals = &mut link.module.wasm.globals;
+            let id = globals.add_local(global.ty, true, false, value.clone());
+            globals.get_mut(id).name.clone_from(&global.name);
+            link.bind_global(global.id(), id)?;
         }
     }
+    glue.funcs.iter_local().try_for_each(|(id, _)| declare(&mut link, glue, id))?;
+    link.copy_bodies();
+    Ok(())
+}
 
-    fn ty(&mut self, ty: TypeId) -> TypeId {
-        let (parameters, results) = self.glue.types.params_results(ty);
-        self.module.wasm.types.add(parameters, results)
+fn resolve(link: &mut Transplant, glue: &walrus::Module, import: &walrus::Import) -> Result<()> {
+    let name = &import.name;
+    match (import.module.as_str(), &import.kind) {
+        (_, ImportKind::Memory(_) | ImportKind::Table(_)) => Ok(()),
+        (from, ImportKind::Function(function)) => {
+            let ty = link.ty(glue.funcs.get(*function).ty());
+            let id = match from {
+                "engine" => link.module.id(name)?,
+                "original" => link.module.original(name)?,
+                _ => link.module.import(from, name, ty)?,
+            };
+            link.bind(*function, id)
+        }
+        ("engine", ImportKind::Global(global)) => {
+            link.bind_global(*global, link.module.global(name)?)
+        }
+        (from, _) => bail!("cannot import `{name}` from `{from}`"),
     }
+}
 
-    fn local(&mut self, local: LocalId) -> LocalId {
-        let (ty, locals) = (self.glue.locals.get(local).ty(), &mut self.module.wasm.locals);
-        *self.locals.entry(local).or_insert_with(|| locals.add(ty))
+fn declare(link: &mut Transplant, glue: &walrus::Module, own: FunctionId) -> Result<()> {
+    let is_own = |item| matches!(item, ExportItem::Function(id) if id == own);
+    let export = glue.exports.iter().find(|export| is_own(export.item));
+    if let Some(name) = export.and_then(|export| export.name.strip_prefix(REPLACE)) {
+        return link.bind(own, link.module.id(name)?);
     }
+    let function = glue.funcs.get(own);
+    let name = function.name.as_ref().context("a new function has no name")?;
+    let ty = link.ty(function.ty());
+    let id = link.module.declare(name, ty)?;
+    link.bind(own, id)?;
+    export.inspect(|export| link.export(&export.name, own));
+    Ok(())
 }
 
 #[cfg(test)]

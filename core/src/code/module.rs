@@ -28,6 +28,10 @@ pub struct Module {
     pub memory_id: MemoryId,
     /// Its table.
     pub table_id: TableId,
+    /// The functions whose code has come from C objects.
+    pub compiled: HashSet<FunctionId>,
+    /// How much of the memory map's `data` those have taken.
+    pub(super) data_size: u32,
     ids: HashMap<String, FunctionId>,
 }
 
@@ -50,8 +54,9 @@ impl Module {
         let table_id = wasm.tables.main_function_table()?.context("the engine has no table")?;
         let table = vec![None; wasm.tables.get(table_id).initial as usize];
         let image = vec![0; wasm.memories.get(memory_id).initial as usize * PAGE];
-        let ids = HashMap::new();
-        let mut module = Self { wasm, table, image, names, memory_id, table_id, ids };
+        let (compiled, data_size, ids) = Default::default();
+        let mut module =
+            Self { wasm, table, image, names, memory_id, table_id, compiled, data_size, ids };
         module.take_segments()?;
 
         let mut given = HashMap::new();
@@ -82,6 +87,7 @@ impl Module {
         exports.into_iter().for_each(|export| self.wasm.exports.delete(export));
         let left: HashSet<_> = self.functions().into_iter().collect();
         self.ids.retain(|_, id| left.contains(id));
+        self.compiled.retain(|id| left.contains(id));
     }
 
     /// Writes the module, with a name section. Without `with_image` it is code alone.
@@ -156,6 +162,18 @@ impl Module {
     pub fn add_slot(&mut self, id: FunctionId) -> u32 {
         self.table.push(Some(id));
         self.table.len() as u32 - 1
+    }
+
+    /// A function's pointer, which is the one that it has if it has any.
+    pub fn slot_of(&mut self, id: FunctionId) -> u32 {
+        let known = self.table.iter().position(|slot| *slot == Some(id));
+        known.map_or_else(|| self.add_slot(id), |slot| slot as u32)
+    }
+
+    /// A copy of a function, named `original.NAME`, which stays as it is when that is replaced.
+    pub fn original(&mut self, name: &str) -> Result<FunctionId> {
+        let copy = format!("original.{name}");
+        self.id(&copy).or_else(|_| self.duplicate(self.id(name)?, &copy))
     }
 
     /// Finds a global by name.

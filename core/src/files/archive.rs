@@ -16,6 +16,7 @@ use super::set::FileSet;
 use super::source::below;
 use crate::base::wasi;
 use crate::code::module::Module;
+use crate::code::own_object;
 
 type Layout = &'static [(&'static str, u32)];
 
@@ -161,10 +162,11 @@ pub fn link_reader(module: &mut Module) -> Result<()> {
         module.names.lay_out(&format!("archive.{name}"), 0, layout);
     }
     module.names.define("archive.program", PROGRAM);
-    module.link("archive.wat", include_str!("archive.wat"))
+    module.link("segment.wat", include_str!("../../guest/segment.wat"))?;
+    module.link_objects(&own_object("archive.c"), &[])
 }
 
-/// FNV-1a, as in `archive.wat`.
+/// FNV-1a, as in `guest/archive.c`.
 fn hash(path: &str) -> u64 {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     path.bytes().fold(0xcbf2_9ce4_8422_2325, step)

@@ -122,7 +122,7 @@ pub fn link(module: &mut Module, globals: &[GlobalId]) -> Result<()> {
     module.names.lay_out("run", 0, &RUN);
     let globals = Vec::from_iter(globals.iter().map(|id| (*id, module.wasm.globals.get(*id).ty)));
     module.names.define("globals.sizeof", 8 * globals.len());
-    module.link("fallback.wat", include_str!("fallback.wat"))?;
+    module.link("fallback.wat", include_str!("../../guest/fallback.wat"))?;
     let memory = module.memory_id;
     module.define(module.id("set_globals")?, |code, parameters| {
         for (offset, (global, ty)) in (0..).step_by(8).zip(globals) {

@@ -102,5 +102,5 @@ pub fn is_trusted(effect: &Effect, trusted: &[String]) -> bool {
 
 /// Links the guest's half, which an engine's own glue then uses.
 pub fn link_watch(module: &mut Module) -> Result<()> {
-    module.link("watch.wat", include_str!("watch.wat"))
+    module.link("watch.wat", include_str!("../../guest/watch.wat"))
 }

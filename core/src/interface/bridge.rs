@@ -51,7 +51,7 @@ pub fn text(world: &World, checks: bool) -> String {
             linkage.name
         );
     }
-    include_str!("bridge.wat").replace(";; IMPORTS", &imports).replace(";; FUNCTIONS", &functions)
+    include_str!("../../guest/bridge.wat").replace(";; IMPORTS", &imports).replace(";; FUNCTIONS", &functions)
 }
 
 pub fn link(module: &mut Module, text: &str) -> Result<()> {

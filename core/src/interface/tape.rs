@@ -1,8 +1,9 @@
-//! The list of cells through which values pass. `tape.wat` describes it.
+//! The list of cells through which values pass. `guest/tape.h` describes it.
 
 use anyhow::Result;
 
 use crate::code::module::Module;
+use crate::code::own_object;
 
 const CELL: [(&str, u32); 3] = [("value", 8), ("kind", 4), ("length", 4)];
 
@@ -24,5 +25,5 @@ pub fn number_of(kind: &str) -> u32 {
 pub fn link_tape(module: &mut Module) -> Result<()> {
     module.names.lay_out("cell", 0, &CELL);
     module.names.number_off("kind", &KINDS);
-    module.link("tape.wat", include_str!("tape.wat"))
+    module.link_objects(&own_object("tape.c"), &[])
 }

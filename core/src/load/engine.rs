@@ -100,7 +100,7 @@ fn leave_sandbox(module: &mut Module, purpose: Purpose) -> Result<()> {
     fallback::link(module, &state)?;
     match purpose {
         Purpose::World(text) => bridge::link(module, text)?,
-        _ => module.link("enter.wat", include_str!("enter.wat"))?,
+        _ => module.link("enter.wat", include_str!("../../guest/enter.wat"))?,
     }
     for id in of_the_build {
         // Those that are left talk to the build, which is over: they do nothing and return zero.
@@ -121,7 +121,7 @@ fn link_sharing(module: &mut Module) -> Result<()> {
     let start = module.id("start")?;
     module.wasm.exports.add("ruvy_start", start);
     module.names.define("hash.sizeof", identity::SIZE);
-    module.link("sharing.wat", include_str!("sharing.wat"))?;
+    module.link("sharing.wat", include_str!("../../guest/sharing.wat"))?;
     let table = module.wasm.tables.add_local(false, 1, Some(1), RefType::FUNCREF);
     let read = module.id("read_program")?;
     let ty = module.ty(read);

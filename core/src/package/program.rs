@@ -20,7 +20,7 @@ pub fn write(
     mut data: Vec<u8>,
     ways: &[Way],
 ) -> Result<Vec<u8>> {
-    let mut text = include_str!("program.wat").to_owned();
+    let mut text = include_str!("../../guest/program.wat").to_owned();
     let mut fill = |name: &str, value: String| text = text.replace(&format!("{{{name}}}"), &value);
     fill("pages", (state.memory.len() / PAGE).to_string());
     for (position, word) in hash.as_chunks().0.iter().enumerate() {

@@ -49,7 +49,8 @@ fn parted(engine: &Engine, wasm: &[u8], on_miss: impl Fn()) -> Result<Option<(Co
         match payload {
             // The engine is the first module.
             Payload::ModuleSection { .. } if code.is_none() => {
-                let Some(parts) = split(&wasm[range], false)? else { return Ok(None) };
+                let module = wasm.get(range).context(DAMAGED)?;
+                let Some(parts) = split(module, false)? else { return Ok(None) };
                 let compiled = native::module(engine, &parts.code, &on_miss)?;
                 add_parts(&mut out, &compiled, &parts)?;
                 code = Some(compiled);
@@ -69,7 +70,7 @@ fn parted(engine: &Engine, wasm: &[u8], on_miss: impl Fn()) -> Result<Option<(Co
             }
             Payload::CoreTypeSection(_) => return Ok(None),
             Payload::CustomSection(_) => {}
-            _ => _ = out.section(&RawSection { id, data: &wasm[range] }),
+            _ => _ = out.section(&RawSection { id, data: wasm.get(range).context(DAMAGED)? }),
         }
     }
     code.map(|code| Ok((Component::new(engine, out.finish())?, code))).transpose()

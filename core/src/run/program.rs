@@ -12,7 +12,7 @@ use super::unit::Unit;
 use crate::base::event::{Event, Report};
 use crate::base::identity::{self, EngineFile};
 use crate::base::limit::MemoryLimit;
-use crate::base::manifest::{self, DAMAGED, Manifest};
+use crate::base::manifest::{self, Manifest};
 use crate::base::wasi::WASI;
 
 const FOREIGN: &str = "it needs imports that WASI does not provide";

@@ -38,6 +38,13 @@ pub const QUICKJS: Package = Package {
     variable: "RUVY_QUICKJS_TARBALL",
 };
 
+/// clang, lld and wasi-libc, as WebAssembly.
+pub const CLANG: Package = Package {
+    spec: "@yowasp/clang@22.0.0-git20542-10",
+    sha256: "6230ea1afa9691fa065935cf68c01642ff9b31c183fe8ac64cdfda025df06009",
+    variable: "RUVY_CLANG_TARBALL",
+};
+
 /// Sets `RUVY_FINGERPRINT`, for the crate being built, to a hash of `more` and of the files in
 /// these directories.
 pub fn fingerprint(directories: &[&str], more: &[u8]) -> Result<()> {

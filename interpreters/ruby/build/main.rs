@@ -4,11 +4,21 @@ mod layouts;
 mod stdlib;
 mod symbols;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
+use ruvy_cc::{Compiler, STRICT};
 use ruvy_fetch::RUBY;
+
+fn compile_glue(out: &Path) -> Result<()> {
+    let core = PathBuf::from(env::var_os("DEP_RUVY_CORE_INCLUDE").context("the core has no headers")?);
+    let mut compiler = Compiler::new(out);
+    compiler.add_directory("core", &core)?.add_directory("ruby", Path::new("guest"))?;
+    let sources = compiler.sources("ruby");
+    let objects = compiler.compile(&sources, &[&STRICT[..], &["-O2", "-Icore", "-Iruby"]].concat())?;
+    compiler.write_list("objects.rs", &sources, &objects)
+}
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-env-changed={}", RUBY.variable);
@@ -23,10 +33,11 @@ fn main() -> Result<()> {
     println!("cargo::rustc-env=RUBY_VERSION={version}");
     println!("cargo::rustc-env=RUBY_API_VERSION={series}.0");
     ruvy_fetch::fingerprint(
-        &["build", "src/adapt", "src/prune", "src/assets.rs", "src/extensions.rs"],
+        &["build", "guest", "src/adapt", "src/prune", "src/assets.rs", "src/extensions.rs"],
         RUBY.sha256.as_bytes(),
     )?;
 
+    compile_glue(&out)?;
     let [functions, variables, layouts] = symbols::read(&debug, &series)?;
     for (name, bytes) in [
         ("engine", engine),

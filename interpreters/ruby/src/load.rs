@@ -114,7 +114,7 @@ fn exit_status(report: &str) -> Option<u32> {
 
 fn tidy(state: &mut State) -> Result<()> {
     clear_stack(state)?;
-    adapt::heap::tune_collector(&mut state.memory)
+    adapt::system::heap::tune_collector(&mut state.memory)
 }
 
 /// What the dead part of the stack held would spread the image over 16 MiB more.

@@ -1,11 +1,11 @@
 # frozen_string_literal: true
 
-# The hooks that early.wat calls at build time, perhaps on top of a paused program.
+# The hooks that early.c calls at build time, perhaps on top of a paused program.
 module Ruvy
   class << self
     # Makes ready for a snapshot.
     #: (Integer) -> void
-    def polish(collects)
+    def prepare_snapshot(collects)
       finish(nil)
       return if collects.zero? || GC.disable
 

@@ -81,10 +81,6 @@ const OFFSETS: &[(&str, &str)] = &[
     ("generator.next", "rb_random_mt_t.mt + MT.next"),
     ("reading.fd", "io_internal_read_struct.fd"),
     ("reading.nonblock", "io_internal_read_struct.nonblock"),
-    ("tm.sizeof", "tm.sizeof"),
-    ("tm.day", "tm.tm_mday"),
-    ("tm.month", "tm.tm_mon"),
-    ("tm.year", "tm.tm_year"),
     ("chunk.head", "malloc_chunk.head"),
 ];
 

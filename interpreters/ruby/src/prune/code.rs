@@ -60,7 +60,7 @@ pub fn drop(
         .collect();
     guard_slots.values().for_each(|slot| module.table[*slot] = None);
 
-    module.link("missing.wat", include_str!("missing.wat"))?;
+    module.empty("boot_at_run_time")?;
     let raise = module.id("raise_missing")?;
     for extension in extensions {
         let name = extension.name_address as i32;
