@@ -36,7 +36,8 @@ static uintptr_t take_pages(size_t size) {
     return first * PAGE;
 }
 
-void *arena_take(size_t size) {
+// A bridge calls this by its name.
+__attribute__((noinline)) void *arena_take(size_t size) {
     if (size > arena_size - arena_used) {
         arena_size = larger_size(arena_size, size);
         arena = take_pages(arena_size);
@@ -77,7 +78,7 @@ const struct cell *next_cell(void) {
 }
 
 // What has been read makes way for the answer.
-void clear_cells(void) {
+__attribute__((noinline)) void clear_cells(void) {
     tape_top = tape_base;
     tape_cursor = tape_base;
 }

@@ -1,4 +1,4 @@
-// The hooks that process.wat calls.
+// The hooks that process.c calls.
 
 import "./globals.js";
 import { countImportsLeft, hasEnded, isOfALoad, setProgram } from "./early.js";
@@ -69,7 +69,7 @@ bind(Hook.boot, () => {
 });
 
 // Makes ready to run, so that a start has nothing to do.
-bind(Hook.polish, () => {
+bind(Hook.prepareSnapshot, () => {
   phase.running = true;
   startClock();
   program.forgetEnvironment();

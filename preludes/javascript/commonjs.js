@@ -128,7 +128,7 @@ function compileFile(path, file = path) {
   const head = `(function${pause ? "*" : ""}(exports,require,module,__filename,__dirname${pause ? `,${pause}` : ""}){`;
   shifts.set(path, head.length);
   try {
-    return /** @type {any} */ (evaluate(compileSource(path, Eval.compile_only, `${head}${readText(file).replace(/^#!/, "//")}\n})`)));
+    return /** @type {any} */ (evaluate(compileSource(path, Eval.compileOnly, `${head}${readText(file).replace(/^#!/, "//")}\n})`)));
   } catch (error) {
     if (!(error instanceof SyntaxError) || !path.includes("/node_modules/")) throw error;
     // A package may never load this file.

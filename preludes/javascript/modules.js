@@ -36,18 +36,18 @@ export const foreign = {
 export function setImports({ imports, lazy, entry, suffixes }) {
   plan = { imports: { ...plan.imports, ...imports }, lazy: { ...plan.lazy, ...lazy }, entry, suffixes: { ...plan.suffixes, ...suffixes } };
   // The engine asks again for a module that it has, if the import has attributes.
-  bind(Hook.load, (/** @type {string} */ name) => compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name));
+  bind(Hook.load, (/** @type {string} */ name) => compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name, undefined, Eval.leaveImports));
 }
 
 /** @param {string} path */
-export function compileModule(path, file = path) {
+export function compileModule(path, file = path, flags = 0) {
   const known = compiled.get(path);
   if (known) return known;
   const facade = foreign.facade(path);
-  return remember(path, compileSource(facade ? BOOT + path : path, Eval.module | Eval.compile_only, facade ?? readText(file)));
+  return remember(path, compileSource(facade ? BOOT + path : path, Eval.module | Eval.compileOnly | flags, facade ?? readText(file)));
 }
 
-/** @type {typeof compile} The engine does not say which file was too deep for its stack. */
+/** @type {typeof compile} Only the engine's parser says which file was too deep for its stack. */
 export function compileSource(path, flags, source) {
   try {
     return compile(path, flags, source);
@@ -59,7 +59,7 @@ export function compileSource(path, flags, source) {
 
 /** @param {string} source Of a module that only imports. */
 function evaluateImports(source) {
-  return evaluate(compile(`${BOOT}${++counter}`, Eval.module | Eval.compile_only, source));
+  return evaluate(compile(`${BOOT}${++counter}`, Eval.module | Eval.compileOnly, source));
 }
 
 /** @param {Promise<unknown>} promise That of a module's evaluation. */
@@ -83,14 +83,14 @@ export function loadApi(path) {
  */
 export function linkEntry() {
   const stop = `${BOOT}stop${++counter}`;
-  compile(stop, Eval.module | Eval.compile_only, "throw undefined");
+  compile(stop, Eval.module | Eval.compileOnly, "throw undefined");
   evaluateImports(`import "${stop}"; import ${JSON.stringify(nameOf(plan.entry))}`);
   forgetRejections();
 }
 
 /** @param {string} path */
 export function compileScript(path) {
-  return compileSource(path, Eval.compile_only, readText(path));
+  return compileSource(path, Eval.compileOnly, readText(path));
 }
 
 /** @param {string} path @param {Compiled} module */

@@ -1,4 +1,4 @@
-// The functions of natives.wat. They check nothing, so only the preludes may hold them.
+// The functions of the glue in C. They check nothing, so only the preludes may hold them.
 
 /** @typedef {{ readonly compiled: unique symbol }} Compiled A module or a script. */
 
@@ -37,7 +37,7 @@ export const promiseResult = natives[Native.result];
 export const runJob = natives[Native.job];
 /** @type {(...values: unknown[]) => void} */
 export const log = natives[Native.log];
-/** @type {(cells?: unknown[], position?: number) => any[]} cells.wat describes it. */
+/** @type {(cells?: unknown[], position?: number) => any[]} cells.c describes it. */
 export const exchange = natives[Native.exchange];
 /** @type {(text: string) => number} */
 export const atom = natives[Native.atom];

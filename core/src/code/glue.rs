@@ -5,7 +5,6 @@
 //! | In the glue | Meaning |
 //! |---|---|
 //! | `{name}`, `{name + name}` | A value from the engine's [`Names`](super::names::Names) |
-//! | `{"text"}` | The address of that C string, which goes in the memory map's `at.texts` |
 //! | `{&f}` | A C function pointer to `f` |
 //! | `(import "engine" "f" (func …))` or `(global …)` | The engine's `f`, or that of earlier glue |
 //! | `(import "original" "f" (func …))` | `f` as it was before this glue replaced it |
@@ -45,8 +44,6 @@ impl Module {
                     let position = known.unwrap_or(pointers.len());
                     pointers.extend(known.is_none().then_some(function));
                     (self.table.len() + position).to_string()
-                } else if name.starts_with('"') {
-                    self.add_text(&name.trim_matches('"').replace("\\n", "\n"))?.to_string()
                 } else if name.contains('+') {
                     self.names.number(name)?.to_string()
                 } else {
@@ -57,17 +54,6 @@ impl Module {
             out.extend([rest, "\n"]);
         }
         Ok(out)
-    }
-
-    fn add_text(&mut self, text: &str) -> Result<usize> {
-        let start = self.names.number("at.texts")? as usize;
-        let texts = &mut self.image[start..][..self.names.number("at.texts.sizeof")? as usize];
-        let bytes = [text.as_bytes(), &[0]].concat();
-        let known = texts.windows(bytes.len()).position(|window| window == bytes);
-        let at = known.or(texts.iter().rposition(|byte| *byte != 0).map(|last| last + 2));
-        let place = texts.get_mut(at.unwrap_or(0)..at.unwrap_or(0) + bytes.len());
-        place.context("the memory map's `texts` is full")?.copy_from_slice(&bytes);
-        Ok(start + at.unwrap_or(0))
     }
 }
 
@@ -133,7 +119,7 @@ mod tests {
             (func (export "unused"))
             (func (export "run") (result i32) (call 0 (i32.const 4))))"#;
         let mut names = Names::default();
-        names.lay_out("at", 100, &[("texts", 4)]);
+        names.lay_out("at", 100, &[("data", 4)]);
         Module::parse(&wat::parse_str(text).unwrap(), names, |_| None).unwrap()
     }
 
@@ -145,9 +131,9 @@ mod tests {
             (import "engine" "table" (table 0 funcref))
             (import "original" "double" (func $double (param i32) (result i32)))
             (func (export "replace double") (param i32) (result i32)
-              (i32.add (call $double (local.get 0)) (i32.const {at.texts + wasi.EACCES})))
+              (i32.add (call $double (local.get 0)) (i32.const {at.data + wasi.EACCES})))
             (func $main (export "main") (result i32)
-              (i32.add (call_indirect (result i32) (i32.const {&run})) (i32.load8_u (i32.const {"A"})))))"#;
+              (i32.add (call_indirect (result i32) (i32.const {&run})) (i32.const 65))))"#;
         module.link("test", text).unwrap();
         module.collect_garbage();
         assert!(module.id("unused").is_err());
@@ -166,7 +152,6 @@ mod tests {
             (r#"(module (func (export "replace double")))"#, "`double` is"),
             (r#"(module (import "engine" "double" (func)))"#, "`double` is"),
             (r#"(module (global i32 (i32.const {n})))"#, "nothing is named `n`"),
-            (r#"(module (global i32 (i32.const {"long"})))"#, "`texts` is full"),
         ] {
             let error = engine().link("test", text).unwrap_err();
             assert!(format!("{error:#}").contains(cause), "{error:#}");

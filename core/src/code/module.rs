@@ -37,7 +37,7 @@ pub struct Module {
 
 impl Module {
     /// Reads an engine, and drops its exports. A function takes its name from `name_of` its index,
-    /// or else from its export; an import is named `module.name`.
+    /// or else from its export or the name section; an import is named `module.name`.
     pub fn parse(
         bytes: &[u8],
         names: Names,
@@ -70,6 +70,7 @@ impl Module {
             let import = module.wasm.imports.get_imported_func(id);
             let import = import.map(|import| format!("{}.{}", import.module, import.name));
             let name = import.or(name_of(id.index()).map(str::to_owned)).or(given.remove(&id));
+            let name = name.or(module.wasm.funcs.get_mut(id).name.take());
             let name = name.filter(|name| module.id(name).is_err());
             module.set_name(id, &name.unwrap_or_else(|| format!("#{}", id.index())))?;
         }

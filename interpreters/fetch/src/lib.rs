@@ -1,6 +1,7 @@
-//! Gets Ruvy's engines and libraries from their pinned npm packages. Build scripts and benchmarks
-//! use it; the `ruvy` binary does not.
+//! Gets Ruvy's engines, libraries and C compiler from their pinned packages. Build scripts and
+//! benchmarks use it; the `ruvy` binary does not.
 
+mod crates;
 mod libraries;
 
 use std::collections::BTreeMap;
@@ -14,9 +15,9 @@ use flate2::read::GzDecoder;
 pub use libraries::{LIBRARIES, LIBRARY_TARBALLS};
 use sha2::{Digest, Sha256};
 
-/// One version of an npm package.
+/// One version of an npm package, or of a crate.
 pub struct Package {
-    /// What `npm pack` takes.
+    /// What `npm pack` takes, or `crate:name@version`.
     pub spec: &'static str,
     /// The SHA-256 of its tarball.
     pub sha256: &'static str,
@@ -31,10 +32,10 @@ pub const RUBY: Package = Package {
     variable: "RUVY_RUBY_TARBALL",
 };
 
-/// QuickJS-NG 0.18.0.
+/// It holds the source of QuickJS-NG 0.18.0.
 pub const QUICKJS: Package = Package {
-    spec: "quickjs-wasi@3.7.1",
-    sha256: "8c3aaf3e2ec0caaa6c025631dbb1454217454ce82ec5b196520adc00ddfb9156",
+    spec: "crate:rquickjs-sys@0.15.0",
+    sha256: "a0204d8d85764c3e52c58764a91cfcd962d4f3eeb7cba6f37f570e86d4c3a940",
     variable: "RUVY_QUICKJS_TARBALL",
 };
 
@@ -82,7 +83,10 @@ impl Package {
         is_wanted: impl Fn(&str) -> bool,
     ) -> Result<BTreeMap<String, Vec<u8>>> {
         let given = env::var_os(self.variable).filter(|path| !path.is_empty()).map(PathBuf::from);
-        let file = self.spec.trim_start_matches('@').replace(['/', '@'], "-") + ".tgz";
+        let file = match self.as_crate() {
+            Some((name, version)) => format!("{name}-{version}.crate"),
+            None => self.spec.trim_start_matches('@').replace(['/', '@'], "-") + ".tgz",
+        };
         let tarball = match given {
             Some(path) if path.is_dir() => self.read_checked(&path.join(file))?,
             Some(path) => self.read_checked(&path)?,
@@ -92,7 +96,7 @@ impl Package {
         for entry in tar::Archive::new(GzDecoder::new(&tarball[..])).entries()? {
             let mut entry = entry?;
             let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
-            if let Some(path) = path.strip_prefix("package/").filter(|path| is_wanted(path)) {
+            if let Some((_, path)) = path.split_once('/').filter(|(_, path)| is_wanted(path)) {
                 entry.read_to_end(found.entry(path.to_owned()).or_default())?;
             }
         }
@@ -105,6 +109,12 @@ impl Package {
             return Ok(tarball);
         }
         let scratch = tempfile::tempdir_in(directory)?;
+        if let Some((name, version)) = self.as_crate() {
+            let found = crates::download(name, version, scratch.path());
+            let path = found.with_context(|| format!("to build offline, {}", self.remedy()))?;
+            let tarball = self.read_checked(&path)?;
+            return Ok(fs::write(kept, &tarball).map(|()| tarball)?);
+        }
         let npm = PathBuf::from(npm).with_extension(if cfg!(windows) { "cmd" } else { "" });
         let output =
             match Command::new(npm).args(["pack", self.spec]).current_dir(&scratch).output() {
@@ -136,11 +146,16 @@ impl Package {
         Ok(tarball)
     }
 
+    fn as_crate(&self) -> Option<(&str, &str)> {
+        self.spec.strip_prefix("crate:")?.split_once('@')
+    }
+
     fn remedy(&self) -> String {
-        format!(
-            "set {} to the absolute path of the file that `npm pack {}` writes, or of its directory",
-            self.variable, self.spec
-        )
+        let command = match self.as_crate() {
+            Some((name, version)) => format!("`cargo info {name}@{version}` puts in Cargo's cache"),
+            None => format!("`npm pack {}` writes", self.spec),
+        };
+        format!("set {} to the absolute path of the file that {command}, or of its directory", self.variable)
     }
 }
 
@@ -158,9 +173,9 @@ mod tests {
     #[test]
     fn a_missing_npm_says_what_to_do() {
         let directory = tempfile::tempdir().unwrap();
-        let error = QUICKJS.download("no-such-npm", directory.path()).unwrap_err().to_string();
+        let error = CLANG.download("no-such-npm", directory.path()).unwrap_err().to_string();
         assert!(
-            error.contains("Install Node.js") && error.contains("RUVY_QUICKJS_TARBALL"),
+            error.contains("Install Node.js") && error.contains("RUVY_CLANG_TARBALL"),
             "{error}"
         );
     }

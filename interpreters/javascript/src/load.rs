@@ -114,7 +114,6 @@ pub fn load(context: &Context) -> Result<Loaded> {
 
     let cuts = [
         (prune::BOOT, prunes && !options.is_engine),
-        (prune::ASSERTIONS, prunes && !options.debug),
         (prune::FILES, !has_files),
         (prune::WORLD, context.world.is_none()),
     ];

@@ -48,10 +48,11 @@ export function locate(name, followsLinks = true) {
   if (name === "" || name.includes("\0")) return { id: -1, errno: Wasi.ENOENT };
   const [path, isOutside] = [resolvePath("/", name), leadsOut(name)];
   const id = isOutside ? -1 : findEmbedded(path);
-  if (id >= 0) return { id, errno: 0 };
+  // The root leads to embedded files on any host, but one that is granted is the host's.
+  if (id >= 0 && !(path === "/" && hostDirectories().some(({ prefix }) => prefix === "/"))) return { id, errno: 0 };
   const directory = !isOutside && !path.startsWith("/ruvy/") && hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
   /** @type {Place} */
-  const place = { id, errno: Wasi.ENOENT };
+  const place = { id: -1, errno: Wasi.ENOENT };
   if (directory) {
     const [relative, status] = [encode(path.slice(directory.prefix.length) || "."), new Uint8Array(Wasi.FILESTAT_SIZEOF)];
     place.host = [directory.fd, relative, relative.length];

@@ -1,4 +1,4 @@
-// Plans for quick.wat, which calls an export whose types are all plain.
+// Plans for quick.c, which calls an export whose types are all plain.
 
 import { bind } from "../native.js";
 

@@ -1,4 +1,6 @@
-//! Gets the engine and the libraries, and stores them, compressed, for the crate to embed.
+//! Makes the engine and gets the libraries, and stores them, compressed, for the crate to embed.
+
+mod engine;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -6,19 +8,6 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 use ruvy_fetch::{LIBRARIES, LIBRARY_TARBALLS, QUICKJS};
-
-/// The package's own licence names only its packager.
-const ENGINE_COPYRIGHT: &str = "\
-QuickJS-NG is under the MIT licence below, with these notices:
-
-Copyright (c) 2017-2026 Fabrice Bellard
-Copyright (c) 2017-2024 Charlie Gordon
-Copyright (c) 2023-2026 Ben Noordhuis
-Copyright (c) 2023-2026 Saúl Ibarra Corretgé
-
-It is built for WASI by quickjs-wasi:
-
-";
 
 /// What Intl uses of each locale.
 const CLDR: [&str; 7] = [
@@ -32,13 +21,14 @@ const CLDR: [&str; 7] = [
 ];
 
 fn main() -> Result<()> {
-    ruvy_fetch::fingerprint(&["src/adapt", "src/prune.rs"], QUICKJS.sha256.as_bytes())?;
+    let inputs = ["build", "guest", "patches", "src/adapt", "src/prune.rs"];
+    ruvy_fetch::fingerprint(&inputs, QUICKJS.sha256.as_bytes())?;
     println!("cargo::rerun-if-env-changed={}", QUICKJS.variable);
     println!("cargo::rerun-if-env-changed={LIBRARY_TARBALLS}");
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
-    let [engine, license] = QUICKJS.files(&out, ["quickjs.wasm", "LICENSE"])?;
+    let [engine, license] = engine::compile(&out)?;
     fs::write(out.join("engine.zst"), zstd::bulk::compress(&engine, 3)?)?;
-    let notices = [ENGINE_COPYRIGHT.as_bytes(), &license, &pack_libraries(&out)?].concat();
+    let notices = [&b"QuickJS-NG:\n\n"[..], &license, &pack_libraries(&out)?].concat();
     Ok(fs::write(out.join("notices.txt"), notices)?)
 }
 

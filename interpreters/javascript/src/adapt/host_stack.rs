@@ -1,0 +1,35 @@
+//! Has the functions that can recurse take their frames from the global `room`, which the engine's
+//! check of its stack looks at.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use ruvy_core::kit::{CallGraph, Module};
+
+/// Of wasmtime's 512 KiB of stack, JavaScript may take this much. The rest is for throwing the error.
+pub const ROOM: u32 = 480 << 10;
+
+/// The most stack between two functions that count. Less is more exact, and makes more code.
+const MOST_UNCOUNTED: u32 = 384;
+
+/// The general estimate is two or three times too much for these, which decide how deeply source,
+/// JSON and calls may nest. Each is the larger of Cranelift's frames for x86-64 with and without
+/// fuel and epochs. The case `javascript/deep` traps if one is too small.
+const MEASURED: [(&str, u32); 0] = [];
+
+pub fn count(module: &mut Module) -> Result<()> {
+    let measured = MEASURED.iter().map(|(name, size)| Ok((module.id(name)?, *size)));
+    let measured = measured.collect::<Result<HashMap<_, _>>>()?;
+    let (room, main_loop) = (module.global("room")?, module.id("JS_CallInternal")?);
+    let graph = CallGraph::new(module);
+    let is_code = |id| module.body(id).is_some();
+    // With all that it calls counting for itself, a function is charged for its own frame alone.
+    let exact = graph.possible_callees(main_loop).chain([main_loop]).chain(measured.keys().copied());
+    let cut = graph.cut_cycles(&Vec::from_iter(exact.filter(|id| is_code(*id))), is_code)?;
+    let frame =
+        |id| measured.get(&id).copied().unwrap_or_else(|| module.frame_size(id, id == main_loop));
+    for (id, charge) in graph.charges(cut, MOST_UNCOUNTED, is_code, frame) {
+        module.count_frame(id, room, charge, |_, _| ());
+    }
+    Ok(())
+}
