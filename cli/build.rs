@@ -7,10 +7,10 @@ use anyhow::Result;
 use clap::Args;
 use ruvy_core::{BuildOptions, Event, Interpreter, format_size};
 
+use crate::languages;
 use crate::options::{Libraries, Program, Setting};
 use crate::terminal::{self, Progress};
 use crate::watch::Watcher;
-use crate::{languages, wrong_call};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,12 +73,12 @@ pub fn write(
     quiet: bool,
     note: &dyn Fn(Event),
 ) -> Result<()> {
-    interpreter.check(options).unwrap_or_else(|error| wrong_call(error));
     let (started, progress) = (Instant::now(), Progress::new(quiet));
     let size = ruvy_core::build_file(interpreter, options, output, &|event| {
         note(event);
         progress.show(event);
-    })?;
+    })
+    .inspect_err(crate::refuse_a_foreign_option)?;
     drop(progress);
     if !quiet {
         let (size, seconds) = (format_size(size), started.elapsed().as_secs_f64());

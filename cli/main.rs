@@ -119,6 +119,13 @@ fn wrong_call(message: impl std::fmt::Display) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }
 
+/// Returns unless a build has failed because a flag is not one for its language.
+fn refuse_a_foreign_option(error: &anyhow::Error) {
+    if error.is::<ruvy_core::kit::ForeignOption>() {
+        wrong_call(error);
+    }
+}
+
 /// Parses a number of seconds.
 fn parse_seconds(text: &str) -> Result<std::time::Duration, &'static str> {
     let seconds = text.trim_end_matches('s').parse().ok().filter(|seconds| *seconds > 0.0);

@@ -68,11 +68,11 @@ impl Script {
         self.libraries.apply(&mut options);
         self.program.apply(&mut options);
         adjust(&mut options);
-        interpreter.check(&options).unwrap_or_else(|error| wrong_call(error));
         ruvy_core::build(interpreter, &options, &|event| {
             note(event);
             progress.show(event);
         })
+        .inspect_err(crate::refuse_a_foreign_option)
     }
 }
 

@@ -15,7 +15,14 @@ fn main() -> Result<()> {
     let objects = compiler.compile(&sources, &[&STRICT[..], &["-O2"]].concat())?;
     compiler.write_list("objects.rs", &sources, &objects)?;
     ruvy_fetch::fingerprint(
-        &["guest", "src/base", "src/code", "src/files", "src/interface/tape.rs", "src/load/engine.rs"],
+        &[
+            "guest",
+            "src/base",
+            "src/code",
+            "src/files",
+            "src/interface/tape.rs",
+            "src/load/engine.rs",
+        ],
         ruvy_fetch::CLANG.sha256.as_bytes(),
     )
 }

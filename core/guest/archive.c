@@ -6,7 +6,7 @@
 #include "ruvy.h"
 
 struct header {
-    uint32_t paths, first_id, ids, records, tail;
+    uint32_t paths, first_id, ids, records, appendix;
 };
 
 struct __attribute__((packed, aligned(4))) path {

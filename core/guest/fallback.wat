@@ -15,7 +15,7 @@
     (local $variables i32) (local $entry i32) (local $end i32) (local $each i32)
     (if (global.get $has_checked) (then (return)))
     (global.set $has_checked (i32.const 1))
-    (local.set $start (call $place_outliers (i32.load offset={archive.header.tail} (call $header))))
+    (local.set $start (call $place_far_bytes (i32.load offset={archive.header.appendix} (call $header))))
     (if (call $environ_sizes_get (i32.const {at.scratch}) (i32.const {at.archive})) (then (return)))
     (if (i32.eqz (local.tee $count (i32.shl (i32.load (i32.const {at.scratch})) (i32.const 2)))) (then (return)))
     (local.set $text_size (i32.load (i32.const {at.archive})))
@@ -41,10 +41,10 @@
       (br_if $entries (i32.lt_u (local.get $entry) (local.get $end)))))
 
   ;; Returns where the assumptions begin.
-  (func $place_outliers (param $tail i32) (result i32)
-    (if (i32.ne (i32.load (call $part (local.get $tail) (i32.const 4))) (i32.const -1)) (then (return (local.get $tail))))
-    (call $go_back (i32.add (local.get $tail) (i32.const 8)) (i32.const 1))
-    (i32.add (i32.add (local.get $tail) (i32.const 8)) (i32.load offset=4 (call $part (local.get $tail) (i32.const 8)))))
+  (func $place_far_bytes (param $appendix i32) (result i32)
+    (if (i32.ne (i32.load (call $part (local.get $appendix) (i32.const 4))) (i32.const -1)) (then (return (local.get $appendix))))
+    (call $go_back (i32.add (local.get $appendix) (i32.const 8)) (i32.const 1))
+    (i32.add (i32.add (local.get $appendix) (i32.const 8)) (i32.load offset=4 (call $part (local.get $appendix) (i32.const 8)))))
 
   ;; Room that nothing else uses for now. malloc passes over pages that it did not ask for.
   (func $borrow (param $size i32) (result i32)

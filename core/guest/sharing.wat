@@ -11,7 +11,7 @@
   (func $identify (export "ruvy_identify") (result i32)
     (if (global.get $top_archive) (then (return (i32.const 0))))
     (call $part
-      (i32.load offset={archive.header.tail} (call $part (i32.const 0) (i32.const {archive.header.sizeof})))
+      (i32.load offset={archive.header.appendix} (call $part (i32.const 0) (i32.const {archive.header.sizeof})))
       (i32.const {hash.sizeof})))
 
   ;; $reader copies from the program's archive, which has the program's state at $delta.

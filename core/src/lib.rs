@@ -36,6 +36,7 @@ pub use serve::server::Server;
 #[doc(hidden)]
 pub mod kit {
     pub use crate::base::effect::EffectKind;
+    pub use crate::base::options::ForeignOption;
     pub use crate::base::state::State;
     pub use crate::base::wasi;
     pub use crate::code::body::{assigned, blocks, callee, children, constant};

@@ -6,6 +6,7 @@ mod bad_input;
 mod budgets;
 mod commands;
 mod control_flow;
+mod depth;
 mod gems;
 mod generated;
 mod hosts;

@@ -69,6 +69,18 @@ pub struct BuildOptions {
     pub is_engine: bool,
 }
 
+/// An interpreter's refusal of an option, which for the command line is a wrong call.
+#[derive(Debug)]
+pub struct ForeignOption(pub(crate) anyhow::Error);
+
+impl std::fmt::Display for ForeignOption {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+impl std::error::Error for ForeignOption {}
+
 /// A file or directory to embed.
 #[derive(Debug, Clone)]
 pub struct Include {

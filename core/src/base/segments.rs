@@ -20,7 +20,7 @@ const ALWAYS_MAPPED_SPAN: usize = 16 << 20;
 const MOST_OUTLYING_PAGES: usize = 16;
 
 /// Where to cut an image that ends in much emptiness and a few bytes, if it would need padding.
-pub fn start_of_outliers(memory: &[u8]) -> Option<usize> {
+pub fn start_of_far_bytes(memory: &[u8]) -> Option<usize> {
     let runs = runs(memory);
     let mut size: usize = runs.iter().map(Range::len).sum();
     let (mut best, mut pages) = ((padding(&runs, size), None), BTreeSet::new());
@@ -133,12 +133,12 @@ mod tests {
         let mut memory = vec![0; 40 << 20];
         memory[..1000].fill(1);
         memory[10 << 20] = 1;
-        assert_eq!(start_of_outliers(&memory), None);
+        assert_eq!(start_of_far_bytes(&memory), None);
         memory[30 << 20] = 1;
         memory[39 << 20] = 1;
-        assert_eq!(start_of_outliers(&memory), Some(30 << 20));
+        assert_eq!(start_of_far_bytes(&memory), Some(30 << 20));
         memory[39 << 20..].fill(1);
-        assert_eq!(start_of_outliers(&memory), None);
+        assert_eq!(start_of_far_bytes(&memory), None);
     }
 
     #[test]

@@ -81,7 +81,10 @@ impl Module {
         let start = (first + self.data_size).next_multiple_of(alignment);
         self.data_size = start + size as u32 - first;
         let room = self.names.number("at.data.sizeof")?;
-        ensure!(self.data_size <= room, "its data is past the {room} bytes of the memory map's `data`");
+        ensure!(
+            self.data_size <= room,
+            "its data is past the {room} bytes of the memory map's `data`"
+        );
         Ok(start)
     }
 }
@@ -92,14 +95,21 @@ fn misfit(object: &Object) -> impl FnOnce() -> String + use<> {
 }
 
 /// Adds each member that defines what is still lacking, which may need others in turn.
-fn add_members<'a>(module: &Module, objects: &mut Vec<Object<'a>>, libraries: &[&'a [u8]]) -> Result<()> {
+fn add_members<'a>(
+    module: &Module,
+    objects: &mut Vec<Object<'a>>,
+    libraries: &[&'a [u8]],
+) -> Result<()> {
     let offered_by = |object: &Object<'a>| {
-        Vec::from_iter(object.symbols.iter().filter(|symbol| symbol.is_offered()).map(|symbol| symbol.name))
+        Vec::from_iter(
+            object.symbols.iter().filter(|symbol| symbol.is_offered()).map(|symbol| symbol.name),
+        )
     };
     let mut defined = HashSet::<&str>::from_iter(objects.iter().flat_map(offered_by));
     let mut next = 0;
     while let Some(object) = objects.get(next) {
-        let wanted = object.symbols.iter().filter(|symbol| !symbol.is_defined() && !symbol.is_weak());
+        let wanted =
+            object.symbols.iter().filter(|symbol| !symbol.is_defined() && !symbol.is_weak());
         let lacking = wanted.filter(|symbol| !module.has_symbol(symbol)).map(|symbol| symbol.name);
         for name in Vec::from_iter(lacking) {
             if !defined.contains(name)
@@ -120,7 +130,8 @@ fn find_member<'a>(libraries: &[&'a [u8]], name: &str) -> Result<Option<Object<'
         let mut index = archive.symbols()?.into_iter().flatten().flatten();
         if let Some(symbol) = index.find(|symbol| symbol.name() == name.as_bytes()) {
             let member = archive.member(symbol.offset())?;
-            return Object::read(&String::from_utf8_lossy(member.name()), member.data(*library)?).map(Some);
+            return Object::read(&String::from_utf8_lossy(member.name()), member.data(*library)?)
+                .map(Some);
         }
     }
     Ok(None)
@@ -130,20 +141,29 @@ impl Linker<'_> {
     /// Gives a place to all that an object defines.
     fn define<'a>(&mut self, object: Object<'a>) -> Result<Unit<'a>> {
         let parsed = walrus::Module::from_buffer(&object.relocated(|_| Ok(0))?)?;
-        let (functions, globals) = (Vec::from_iter(parsed.funcs.iter()), Vec::from_iter(parsed.globals.iter()));
-        let addresses = object.segments.iter().map(|each| self.module.allocate(each.range.len(), each.alignment));
+        let (functions, globals) =
+            (Vec::from_iter(parsed.funcs.iter()), Vec::from_iter(parsed.globals.iter()));
+        let addresses = object
+            .segments
+            .iter()
+            .map(|each| self.module.allocate(each.range.len(), each.alignment));
         let addresses = addresses.collect::<Result<Vec<_>>>()?;
         // A function may have several names.
         let (mut targets, mut declared) = (Vec::new(), HashMap::new());
         for symbol in &object.symbols {
             let target = match symbol.kind {
                 Kind::Function(index, from) => {
-                    let (parameters, results) = parsed.types.params_results(functions[index as usize].ty());
+                    let (parameters, results) =
+                        parsed.types.params_results(functions[index as usize].ty());
                     let ty = self.module.wasm.types.add(parameters, results);
                     match (from, symbol.name.strip_prefix(REPLACE), declared.get(&index)) {
                         (Some(UNDEFINED), ..) => Target::Nothing,
-                        (Some("original"), ..) => Target::Function(self.module.original(symbol.name)?),
-                        (Some(from), ..) => Target::Function(self.module.import(from, symbol.name, ty)?),
+                        (Some("original"), ..) => {
+                            Target::Function(self.module.original(symbol.name)?)
+                        }
+                        (Some(from), ..) => {
+                            Target::Function(self.module.import(from, symbol.name, ty)?)
+                        }
                         (None, Some(name), _) => Target::Function(self.module.id(name)?),
                         (None, None, Some(known)) => Target::Function(*known),
                         (None, None, None) => {
@@ -152,7 +172,9 @@ impl Linker<'_> {
                         }
                     }
                 }
-                Kind::Global(index) if let GlobalKind::Local(value) = &globals[index as usize].kind => {
+                Kind::Global(index)
+                    if let GlobalKind::Local(value) = &globals[index as usize].kind =>
+                {
                     let all = &mut self.module.wasm.globals;
                     let id = all.add_local(globals[index as usize].ty, true, false, value.clone());
                     all.get_mut(id).name = Some(symbol.name.into());
@@ -173,7 +195,8 @@ impl Linker<'_> {
     fn free_name(&self, symbol: &Symbol, object: &Object) -> String {
         let plain = symbol.is_offered().then(|| symbol.name.to_owned());
         let others = (1..).map(|number| format!("{}:{}#{number}", object.name, symbol.name));
-        let mut names = plain.into_iter().chain([format!("{}:{}", object.name, symbol.name)]).chain(others);
+        let mut names =
+            plain.into_iter().chain([format!("{}:{}", object.name, symbol.name)]).chain(others);
         names.find(|name| self.module.id(name).is_err()).unwrap_or_default()
     }
 
@@ -199,7 +222,8 @@ impl Linker<'_> {
                 }
                 (Kind::Data(_), _) => self.module.names.number(symbol.name).map(Target::Address),
             };
-            *target = found.or_else(|error| symbol.is_weak().then_some(Target::Nothing).ok_or(error))?;
+            *target =
+                found.or_else(|error| symbol.is_weak().then_some(Target::Nothing).ok_or(error))?;
         }
         Ok(())
     }
@@ -218,7 +242,8 @@ impl Linker<'_> {
             module.image[*address as usize..][..data.len()].copy_from_slice(data);
         }
         let parsed = walrus::Module::from_buffer(&bytes)?;
-        let (functions, globals) = (Vec::from_iter(parsed.funcs.iter()), Vec::from_iter(parsed.globals.iter()));
+        let (functions, globals) =
+            (Vec::from_iter(parsed.funcs.iter()), Vec::from_iter(parsed.globals.iter()));
         let mut transplant = Transplant::new(&parsed, module);
         for (symbol, target) in object.symbols.iter().zip(targets) {
             match (&symbol.kind, *target) {
@@ -231,7 +256,9 @@ impl Linker<'_> {
                 (Kind::Global(index), Target::Global(id)) => {
                     transplant.bind_global(globals[*index as usize].id(), id)?
                 }
-                (Kind::Function(..) | Kind::Global(_), _) => bail!("`{}` is of another kind", symbol.name),
+                (Kind::Function(..) | Kind::Global(_), _) => {
+                    bail!("`{}` is of another kind", symbol.name)
+                }
                 _ => {}
             }
         }
@@ -276,7 +303,10 @@ mod tests {
                }"#,
         ),
         ("count.c", "int total = 99; int count(void) { return ++total; }"),
-        ("other.c", r#"int total = 5; int count(void) { return total; } __attribute__((export_name("other"))) int other(void) { return count(); }"#),
+        (
+            "other.c",
+            r#"int total = 5; int count(void) { return total; } __attribute__((export_name("other"))) int other(void) { return count(); }"#,
+        ),
         ("lacks.c", "void triple(void); void f(void) { triple(); }"),
         ("differs.c", "void twice(void); void f(void) { twice(); }"),
     ];
@@ -284,12 +314,22 @@ mod tests {
     #[test]
     fn objects_get_data_pointers_libc_and_names_of_their_own_or_else_fail() {
         let directory = tempfile::tempdir().unwrap();
-        SOURCES.iter().for_each(|(name, text)| std::fs::write(directory.path().join(name), text).unwrap());
+        SOURCES
+            .iter()
+            .for_each(|(name, text)| std::fs::write(directory.path().join(name), text).unwrap());
         let mut compiler = Compiler::new(directory.path());
-        compiler.add_directory("core", "guest".as_ref()).unwrap().add_directory("test", directory.path()).unwrap();
-        let paths = compiler.compile(&SOURCES.map(|(name, _)| format!("test/{name}")), &["-O1", "-Icore"]).unwrap();
+        compiler
+            .add_directory("core", "guest".as_ref())
+            .unwrap()
+            .add_directory("test", directory.path())
+            .unwrap();
+        let paths = compiler
+            .compile(&SOURCES.map(|(name, _)| format!("test/{name}")), &["-O1", "-Icore"])
+            .unwrap();
         let bytes = Vec::from_iter(paths.iter().map(|path| std::fs::read(path).unwrap()));
-        let objects = Vec::from_iter(SOURCES.iter().zip(&bytes).map(|((name, _), bytes)| (*name, &bytes[..])));
+        let objects = Vec::from_iter(
+            SOURCES.iter().zip(&bytes).map(|((name, _), bytes)| (*name, &bytes[..])),
+        );
         let libc = std::fs::read(sysroot().join("lib/wasm32-wasip1/libc.a")).unwrap();
 
         let mut names = Names::default();
@@ -303,11 +343,18 @@ mod tests {
         let compiled = wasmtime::Module::new(store.engine(), module.emit(true)).unwrap();
         let instance = wasmtime::Instance::new(&mut store, &compiled, &[]).unwrap();
         let results = ["main", "other"].map(|name| {
-            instance.get_typed_func::<(), i32>(&mut store, name).unwrap().call(&mut store, ()).unwrap()
+            instance
+                .get_typed_func::<(), i32>(&mut store, name)
+                .unwrap()
+                .call(&mut store, ())
+                .unwrap()
         });
         assert_eq!(results, [11_110, 5]);
 
-        for (position, cause) in [(3, "lacks.c does not fit the engine: the engine has no function `triple`"), (4, "`twice` is")] {
+        for (position, cause) in [
+            (3, "lacks.c does not fit the engine: the engine has no function `triple`"),
+            (4, "`twice` is"),
+        ] {
             let error = module.link_objects(&objects[position..=position], &[&libc]).unwrap_err();
             assert!(format!("{error:#}").contains(cause), "{error:#}");
         }

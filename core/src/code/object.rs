@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use wasmparser::{
-    KnownCustom, Linking, Parser, Payload, RelocationEntry, RelocationType, SymbolFlags, SymbolInfo,
-    TypeRef,
+    KnownCustom, Linking, Parser, Payload, RelocationEntry, RelocationType, SymbolFlags,
+    SymbolInfo, TypeRef,
 };
 
 pub struct Object<'a> {
@@ -64,7 +64,8 @@ impl<'a> Object<'a> {
         let (mut functions, mut globals, mut starts) = (Vec::new(), Vec::new(), Vec::new());
         for payload in Parser::new(0).parse_all(self.bytes) {
             let payload = payload?;
-            starts.extend(payload.as_section().map(|(_, range)| (range.start, is_loaded(&payload))));
+            starts
+                .extend(payload.as_section().map(|(_, range)| (range.start, is_loaded(&payload))));
             match payload {
                 Payload::ImportSection(imports) => {
                     for import in imports.into_imports() {
@@ -84,9 +85,9 @@ impl<'a> Object<'a> {
                     }
                 }
                 Payload::CustomSection(section) => match section.as_known() {
-                    KnownCustom::Linking(parts) => {
-                        parts.into_iter().try_for_each(|part| self.read_part(part?, &functions, &globals))?
-                    }
+                    KnownCustom::Linking(parts) => parts
+                        .into_iter()
+                        .try_for_each(|part| self.read_part(part?, &functions, &globals))?,
                     KnownCustom::Reloc(section) => {
                         let target = starts.get(section.section_index() as usize);
                         if let (start, true) = *target.context("a relocation is of no section")? {
@@ -133,8 +134,11 @@ impl<'a> Object<'a> {
         use RelocationType::*;
         let mut bytes = self.bytes.to_vec();
         for (start, entry) in &self.relocations {
-            let mut value =
-                || Ok::<_, anyhow::Error>(value_of(entry.index as usize)?.wrapping_add(entry.addend as u32));
+            let mut value = || {
+                Ok::<_, anyhow::Error>(
+                    value_of(entry.index as usize)?.wrapping_add(entry.addend as u32),
+                )
+            };
             let written = match entry.ty {
                 MemoryAddrLeb => padded(value()?.into()).to_vec(),
                 MemoryAddrSleb | TableIndexSleb => padded(value()?.cast_signed().into()).to_vec(),
@@ -155,7 +159,11 @@ fn is_loaded(payload: &Payload) -> bool {
     matches!(payload, Payload::CodeSectionStart { .. } | Payload::DataSection(_))
 }
 
-fn symbol<'a>(info: SymbolInfo<'a>, functions: &[(&'a str, &'a str)], globals: &[&'a str]) -> Symbol<'a> {
+fn symbol<'a>(
+    info: SymbolInfo<'a>,
+    functions: &[(&'a str, &'a str)],
+    globals: &[&'a str],
+) -> Symbol<'a> {
     match info {
         SymbolInfo::Func { flags, index, name } => {
             let import = functions.get(index as usize);

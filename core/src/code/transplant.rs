@@ -48,7 +48,10 @@ impl<'a> Transplant<'a> {
     pub fn bind_global(&mut self, global: GlobalId, id: GlobalId) -> Result<()> {
         let found = self.module.wasm.globals.get(id);
         let name = found.name.as_deref().unwrap_or_default();
-        ensure!(found.ty == self.from.globals.get(global).ty, "the global `{name}` has another type");
+        ensure!(
+            found.ty == self.from.globals.get(global).ty,
+            "the global `{name}` has another type"
+        );
         self.globals.insert(global, id);
         Ok(())
     }

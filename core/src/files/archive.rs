@@ -1,7 +1,7 @@
 //! Packs files into a passive data segment, where they cost no linear memory and no start-up time.
 //!
 //! The segment is a header, an index of paths sorted by their hashes, a record for each id, and
-//! then the contents and a tail. A directory's contents are its listing, as WASI `dirent` records.
+//! then the contents and an appendix. A directory's contents are its listing, as WASI `dirent` records.
 //!
 //! A program on a shared engine has an archive of its own, which hides the engine's where both
 //! have a path. Its ids follow the engine's, and its offsets begin at `PROGRAM`.
@@ -21,13 +21,14 @@ use crate::code::own_object;
 type Layout = &'static [(&'static str, u32)];
 
 /// `paths` counts the index. The records are of the ids from `first_id` up to `ids`, and `records`
-/// is where that of id 0 would be. `tail` is where the fallbacks are, or an engine's hash.
-const HEADER: Layout = &[("paths", 4), ("first_id", 4), ("ids", 4), ("records", 4), ("tail", 4)];
+/// is where that of id 0 would be. `appendix` is where the fallbacks are, or an engine's hash.
+const HEADER: Layout =
+    &[("paths", 4), ("first_id", 4), ("ids", 4), ("records", 4), ("appendix", 4)];
 const PATH: Layout = &[("hash", 8), ("id", 4)];
 const RECORD: Layout = &[("kind", 4), ("size", 4), ("start", 4)];
 
 /// The offset of a file that has no contents in the module.
-const HOLLOW: u32 = u32::MAX;
+const PLACEHOLDER: u32 = u32::MAX;
 
 const PROGRAM: u32 = 1 << 31;
 
@@ -43,7 +44,7 @@ pub struct Entry {
     pub path: String,
     pub kind: Kind,
     pub contents: Arc<[u8]>,
-    pub hollow: bool,
+    pub is_placeholder: bool,
 }
 
 /// Every file and directory.
@@ -62,11 +63,16 @@ pub fn entries(files: &FileSet, project: &Project) -> Result<Vec<Entry>> {
         let path = if path.is_empty() { "/" } else { path };
         ensure!(files.get(path).is_none(), "cannot embed {path} as both a file and a directory");
         let contents = listing(children).into();
-        entries.push(Entry { path: path.into(), kind: Kind::Directory, contents, hollow: false });
+        entries.push(Entry {
+            path: path.into(),
+            kind: Kind::Directory,
+            contents,
+            is_placeholder: false,
+        });
     }
     for (path, file) in &files.files {
-        let (contents, hollow) = (file.contents.clone(), file.hollow);
-        entries.push(Entry { path: path.clone(), kind: Kind::File, contents, hollow });
+        let (contents, is_placeholder) = (file.contents.clone(), file.is_placeholder);
+        entries.push(Entry { path: path.clone(), kind: Kind::File, contents, is_placeholder });
     }
     Ok(entries)
 }
@@ -91,7 +97,7 @@ pub fn pack(
     entries: &BTreeMap<u32, Entry>,
     project: &Project,
     first_id: u32,
-    tail: &[u8],
+    appendix: &[u8],
 ) -> Result<Vec<u8>> {
     let mut paths: HashMap<_, _> =
         entries.iter().map(|(id, entry)| (entry.path.clone(), *id)).collect();
@@ -117,13 +123,13 @@ pub fn pack(
     // Files with the same contents share them, as the many names of a time zone do.
     let (mut contents, mut starts) = (Vec::new(), HashMap::new());
     for id in first_id..count {
-        words.extend(entries.get(&id).map_or([0, 0, HOLLOW], |entry| {
+        words.extend(entries.get(&id).map_or([0, 0, PLACEHOLDER], |entry| {
             let mut store = || {
                 contents.extend_from_slice(&entry.contents);
                 records + count * size(RECORD) + (contents.len() - entry.contents.len()) as u32
             };
-            let start = if entry.hollow {
-                HOLLOW
+            let start = if entry.is_placeholder {
+                PLACEHOLDER
             } else {
                 *starts.entry(&entry.contents).or_insert_with(&mut store)
             };
@@ -131,11 +137,11 @@ pub fn pack(
         }));
     }
     words[HEADER.len() - 1] = origin + (4 * words.len() + contents.len()) as u32;
-    contents.extend_from_slice(tail);
+    contents.extend_from_slice(appendix);
     Ok(words.into_iter().flat_map(u32::to_le_bytes).chain(contents).collect())
 }
 
-/// One entry of an engine's segment. A hollow file reads as zeros.
+/// One entry of an engine's segment. A placeholder reads as zeros.
 pub fn unpack(packed: &[u8], id: u32, path: &str) -> Option<Entry> {
     let word = |base: u32, layout: Layout, name: &str| {
         let position = layout.iter().position(|(own, _)| *own == name)?;
@@ -146,10 +152,10 @@ pub fn unpack(packed: &[u8], id: u32, path: &str) -> Option<Entry> {
     let [kind, size, start] = ["kind", "size", "start"].map(|name| word(record, RECORD, name));
     let kind = if kind? == Kind::File as u32 { Kind::File } else { Kind::Directory };
     let contents = match start? {
-        HOLLOW => vec![0; size? as usize].into(),
+        PLACEHOLDER => vec![0; size? as usize].into(),
         start => packed.get(start as usize..)?.get(..size? as usize)?.into(),
     };
-    Some(Entry { path: path.into(), kind, contents, hollow: start? == HOLLOW })
+    Some(Entry { path: path.into(), kind, contents, is_placeholder: start? == PLACEHOLDER })
 }
 
 fn size(layout: Layout) -> u32 {

@@ -4,7 +4,7 @@
 //! the latest first. The table has an entry for each assumption, the earliest first. A delta is
 //! the globals, and then runs of memory that end with one of length 0.
 //!
-//! A whole module may put its outliers first: -1, the size of a delta, and that delta, which every
+//! A whole module may put its far bytes first: -1, the size of a delta, and that delta, which every
 //! run applies. It holds the far end of a memory that is too empty to map.
 
 use std::ops::Range;
@@ -64,7 +64,7 @@ pub fn pack(fallbacks: &[Fallback], latest: &State) -> Vec<u8> {
 }
 
 /// Takes the bytes from `start` on out of a state, and returns what puts them back.
-pub fn take_outliers(state: &mut State, start: usize) -> Vec<u8> {
+pub fn take_far_bytes(state: &mut State, start: usize) -> Vec<u8> {
     let mut near = State { memory: vec![0; state.memory.len()], globals: state.globals.clone() };
     near.memory[..start].copy_from_slice(&state.memory[..start]);
     let (delta, mut out) = (delta(state, &near), Vec::new());

@@ -19,13 +19,13 @@ pub(super) struct File {
     pub contents: Arc<[u8]>,
     owner: Owner,
     /// The file is still listed, with its size, but the module does not hold its contents.
-    pub hollow: bool,
+    pub is_placeholder: bool,
 }
 
 impl FileSet {
     /// Adds a file with the given contents, or replaces its contents.
     pub fn add(&mut self, guest: &str, contents: &[u8], owner: Owner) -> Result<()> {
-        self.insert(guest, File { contents: contents.into(), owner, hollow: false })
+        self.insert(guest, File { contents: contents.into(), owner, is_placeholder: false })
     }
 
     /// Adds a file from this machine, unless its path is taken.
@@ -34,8 +34,11 @@ impl FileSet {
             return Ok(());
         }
         let contents = source::read(&source.host)?.into();
-        self.insert(&source.guest, File { contents, owner: source.owner.clone(), hollow: false })
-            .with_context(|| format!("cannot embed {}", source.host.display()))
+        self.insert(
+            &source.guest,
+            File { contents, owner: source.owner.clone(), is_placeholder: false },
+        )
+        .with_context(|| format!("cannot embed {}", source.host.display()))
     }
 
     /// A file's contents.
@@ -49,9 +52,9 @@ impl FileSet {
     }
 
     /// Leaves a file's contents out of the module. It stays in its directory, and reading it fails.
-    pub fn hollow(&mut self, guest: &str) {
+    pub fn make_placeholder(&mut self, guest: &str) {
         if let Some(file) = self.files.get_mut(guest) {
-            file.hollow = true;
+            file.is_placeholder = true;
         }
     }
 
@@ -60,9 +63,9 @@ impl FileSet {
         self.bytes -= self.files.remove(guest).map_or(0, |file| file.contents.len() as u64);
     }
 
-    /// The paths and contents of the files that are not hollow.
+    /// The paths and contents of the files that are no placeholders.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
-        let whole = self.files.iter().filter(|(_, file)| !file.hollow);
+        let whole = self.files.iter().filter(|(_, file)| !file.is_placeholder);
         whole.map(|(path, file)| (path.as_str(), &*file.contents))
     }
 
@@ -77,9 +80,9 @@ impl FileSet {
         guest: &str,
         contents: Arc<[u8]>,
         owner: Owner,
-        hollow: bool,
+        is_placeholder: bool,
     ) -> Result<()> {
-        self.insert(guest, File { contents, owner, hollow })
+        self.insert(guest, File { contents, owner, is_placeholder })
     }
 
     /// These files, with those of `lower` that they do not hide.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use crate::files::archive::{self, Entry, Kind};
-use crate::files::lower::LowerFiles;
+use crate::files::engine_files::EngineFiles;
 use crate::files::project::Project;
 use crate::files::secrets::is_secret;
 use crate::files::set::FileSet;
@@ -18,7 +18,7 @@ use crate::files::source::{self, Owner, Source, below, guest_path};
 pub struct Files {
     pub project: Project,
     set: FileSet,
-    lower: Arc<LowerFiles>,
+    engine_files: Arc<EngineFiles>,
     nodes: Vec<Node>,
     pub ids: HashMap<String, u32>,
     /// Whether the program itself is running, which must see what it will see at run time.
@@ -39,17 +39,24 @@ struct Node {
 }
 
 impl Files {
-    pub fn new(set: FileSet, project: Project, lower: Arc<LowerFiles>) -> Result<Self> {
-        let entries = lower.beneath(&set, &project)?;
+    pub fn new(set: FileSet, project: Project, engine_files: Arc<EngineFiles>) -> Result<Self> {
+        let entries = engine_files.beneath(&set, &project)?;
         let (nodes, ids) = Default::default();
-        let mut files = Self { project, set, lower: lower.clone(), nodes, ids, is_program: false };
-        for entry in (0..lower.end()).map(|id| lower.entries.get(&id)) {
+        let mut files = Self {
+            project,
+            set,
+            engine_files: engine_files.clone(),
+            nodes,
+            ids,
+            is_program: false,
+        };
+        for entry in (0..engine_files.end()).map(|id| engine_files.entries.get(&id)) {
             let (kind, contents) = entry.map(|entry| (entry.kind, entry.contents.clone())).unzip();
             files.push(String::new(), kind.unwrap_or(Kind::File), contents, None);
         }
         files.ids.clear();
         for entry in entries {
-            let (shared, Entry { path, kind, contents, .. }) = (lower.id_of(&entry), entry);
+            let (shared, Entry { path, kind, contents, .. }) = (engine_files.id_of(&entry), entry);
             let source = (kind == Kind::Directory).then(|| files.project.source(&path)).flatten();
             match (shared, source.filter(|source| source.host.is_dir())) {
                 (Some(id), None) => _ = files.ids.insert(path, id),
@@ -76,7 +83,7 @@ impl Files {
     pub fn owner(&self, path: &str) -> Owner {
         let path = &self.project.real_path(path);
         let mounted = || self.project.source(path).map(|source| source.owner);
-        let shared = || self.lower.set.owner(path).cloned();
+        let shared = || self.engine_files.set.owner(path).cloned();
         self.set.owner(path).cloned().or_else(mounted).or_else(shared).unwrap_or(Owner::Standard)
     }
 

@@ -26,7 +26,7 @@ pub fn linker(module: &Module) -> Result<Linker<Host>> {
     Ok(linker)
 }
 
-/// The same four functions as `archive.wat`.
+/// The same four functions as `archive.c`.
 fn define_files(linker: &mut Linker<Host>) -> Result<()> {
     linker.func_wrap("ruvy", "file_find", |mut guest: Guest, path, length| {
         let (path, host) = slice(&mut guest, path, length)?;

@@ -20,7 +20,7 @@ use crate::base::native::{self, Compiler};
 use crate::base::options::BuildOptions;
 use crate::base::state::{PAGE, State};
 use crate::base::units::format_memory;
-use crate::files::lower::LowerFiles;
+use crate::files::engine_files::EngineFiles;
 use crate::files::project::Project;
 use crate::files::set::FileSet;
 use crate::files::source::Owner;
@@ -33,12 +33,12 @@ const TICK: Duration = Duration::from_millis(10);
 pub struct NativeEngine {
     linked: InstancePre<Host>,
     /// A shared engine's own files.
-    pub files: Arc<LowerFiles>,
+    pub files: Arc<EngineFiles>,
 }
 
 impl NativeEngine {
     /// Compiles with Winch: a build runs the engine for less time than Cranelift takes on it.
-    pub fn compile(wasm: &[u8], files: LowerFiles, report: Report) -> Result<Self> {
+    pub fn compile(wasm: &[u8], files: EngineFiles, report: Report) -> Result<Self> {
         let engine = wasmtime::Engine::new(
             Compiler::Winch.config().epoch_interruption(true).consume_fuel(true),
         )?;

@@ -12,7 +12,7 @@ use crate::code::module::Module;
 /// Keeps an interface's name apart from those that mean something to the linker.
 const PREFIX: &str = "wit ";
 
-/// The bridge as WAT. `checks` says whether the snapshot has assumptions or outliers.
+/// The bridge as WAT. `checks` says whether the snapshot has assumptions or far bytes.
 pub fn text(world: &World, checks: bool) -> String {
     let (resolve, mut sizes) = (&world.resolve, SizeAlign::default());
     sizes.fill(resolve);
@@ -51,7 +51,9 @@ pub fn text(world: &World, checks: bool) -> String {
             linkage.name
         );
     }
-    include_str!("../../guest/bridge.wat").replace(";; IMPORTS", &imports).replace(";; FUNCTIONS", &functions)
+    include_str!("../../guest/bridge.wat")
+        .replace(";; IMPORTS", &imports)
+        .replace(";; FUNCTIONS", &functions)
 }
 
 pub fn link(module: &mut Module, text: &str) -> Result<()> {

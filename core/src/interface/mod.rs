@@ -4,7 +4,7 @@
 //! host <- canonical ABI -> bridge <- tape -> natives <- array -> the interpreter's prelude
 //! ```
 //!
-//! The bridge turns a call's values into a flat list of numbers and strings. `tape.wat` has the order.
+//! The bridge turns a call's values into a flat list of numbers and strings. `guest/tape.h` has the order.
 
 mod abi;
 pub mod bridge;

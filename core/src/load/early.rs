@@ -52,7 +52,7 @@ pub fn run(context: &Context, guide: &Guide, mut sandbox: Sandbox) -> Result<Pro
         flag.map(|(_, flag)| format!("it was built with {flag}")).or(guide.obstacle.clone())
     {
         let halt = Halt::Unstarted(reason);
-        return Ok(Progress { sandbox: polish(context, sandbox)?, fallbacks, halt });
+        return Ok(Progress { sandbox: prepare_snapshot(context, sandbox)?, fallbacks, halt });
     }
     loop {
         let saved = sandbox.save();
@@ -62,7 +62,7 @@ pub fn run(context: &Context, guide: &Guide, mut sandbox: Sandbox) -> Result<Pro
         }
         let is_fresh = safe_point != Some(0) || fallbacks.is_empty();
         if is_fresh {
-            sandbox = polish(context, sandbox)?;
+            sandbox = prepare_snapshot(context, sandbox)?;
         }
         let Halt::Effect(Effect { variable: Some(name), .. }) = halt else {
             return Ok(Progress { sandbox, fallbacks, halt });
@@ -162,7 +162,7 @@ fn replay(mut sandbox: Sandbox, safe_point: u32) -> Result<Sandbox> {
 
 /// Has the guest make itself ready for a snapshot. Collecting garbage may run the program's
 /// finalizers, so it is left out if one of them has an effect.
-pub fn polish(context: &Context, mut sandbox: Sandbox) -> Result<Sandbox> {
+pub fn prepare_snapshot(context: &Context, mut sandbox: Sandbox) -> Result<Sandbox> {
     let saved = sandbox.save();
     let is_slight = |base| saved.state.pages_unlike(base).count() < PAGES_WORTH_COLLECTING;
     if context.base.is_some_and(is_slight) {

@@ -11,7 +11,7 @@ use crate::base::event::Report;
 use crate::base::identity::{self, BUILD_IMPORTS};
 use crate::code::dead_data::DeadData;
 use crate::code::module::Module;
-use crate::files::lower::LowerFiles;
+use crate::files::engine_files::EngineFiles;
 use crate::files::{archive, fallback};
 use crate::instance::sandbox::NativeEngine;
 use crate::interface::bridge;
@@ -48,7 +48,7 @@ impl<'a> Engine<'a> {
             self.adapted = Some(module);
             Ok((wasm, survey))
         })?;
-        Ok((NativeEngine::compile(&wasm, LowerFiles::default(), report)?, survey))
+        Ok((NativeEngine::compile(&wasm, EngineFiles::default(), report)?, survey))
     }
 
     /// The code of a finished module, which has no state yet.

@@ -66,7 +66,7 @@ pub struct Loaded {
     /// The optional parts that stay.
     pub extensions: Vec<Extension>,
     /// Of a shared engine, what a build on it will have to know.
-    pub facts: serde_json::Value,
+    pub inventory: serde_json::Value,
 }
 
 type TrimFiles = dyn FnOnce(&mut FileSet);

@@ -16,7 +16,7 @@ use crate::base::identity::{self, BUILD_IMPORTS, EngineFile, Hash};
 use crate::base::language::Language;
 use crate::base::manifest::{DAMAGED, Manifest};
 use crate::base::options::BuildOptions;
-use crate::files::lower::{Listed, LowerFiles};
+use crate::files::engine_files::{EngineFiles, Listed};
 use crate::files::project::PROJECT_ROOT;
 use crate::files::set::FileSet;
 use crate::files::source::{self, below};
@@ -30,7 +30,8 @@ pub struct Description {
     pub globals: usize,
     pub env: Vec<(String, String)>,
     /// The interpreter's own.
-    pub facts: serde_json::Value,
+    #[serde(rename = "facts")]
+    pub inventory: serde_json::Value,
 }
 
 /// The engine that a program is built on.
@@ -42,7 +43,7 @@ pub struct SharedEngine {
     pub(crate) hash: Hash,
     pub(crate) native: NativeEngine,
     env: Vec<(String, String)>,
-    facts: serde_json::Value,
+    inventory: serde_json::Value,
     shown: String,
 }
 
@@ -62,25 +63,25 @@ impl SharedEngine {
                 manifest.engine,
                 language.engine
             );
-            let Description { files, globals, env, facts } =
+            let Description { files, globals, env, inventory } =
                 serde_json::from_slice(description).context(DAMAGED)?;
-            let lower = LowerFiles::read(archive, files)?;
-            let mut files = lower.set.clone();
-            let paths = lower.set.iter().map(|(path, _)| path);
+            let engine_files = EngineFiles::read(archive, files)?;
+            let mut files = engine_files.set.clone();
+            let paths = engine_files.set.iter().map(|(path, _)| path);
             paths
                 .filter(|path| below(path, PROJECT_ROOT).is_some())
                 .for_each(|path| files.remove(path));
             let key = format!("{}-{}-code", identity::hex(&hash), &env!("RUVY_FINGERPRINT")[..16]);
             let (code, ()) = cached(&key, || Ok((for_sandbox(&wasm, globals)?, ())))?;
-            let native = NativeEngine::compile(&code, lower, report)?;
-            Ok(Self { manifest, files, hash, native, env, facts, shown: shown.clone() })
+            let native = NativeEngine::compile(&code, engine_files, report)?;
+            Ok(Self { manifest, files, hash, native, env, inventory, shown: shown.clone() })
         };
         open().with_context(|| format!("cannot build on {shown}"))
     }
 
     /// What the interpreter said of the engine when it was made.
-    pub fn facts<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(&self.facts)
+    pub fn inventory<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(&self.inventory)
             .with_context(|| format!("cannot build on {}: {DAMAGED}", self.shown))
     }
 

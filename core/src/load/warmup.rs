@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::{Result, anyhow, bail};
 
 use super::context::Context;
-use super::early::{Halt, Progress, polish, watch_of};
+use super::early::{Halt, Progress, prepare_snapshot, watch_of};
 use super::guide::Guide;
 use super::late::{Carrier, LateFile, outermost};
 use super::samples::{self, Call};
@@ -82,9 +82,9 @@ pub fn run(context: &Context, guide: &Guide, progress: Progress) -> Result<Progr
     showing.iter().filter(|_| !keeps_state).for_each(|text| note(text));
     // A program on a shared engine would have to write the caches at every start.
     if guide.has_caches && !keeps_state && context.base.is_none() {
-        sandbox = prime(polish(context, sandbox)?, &calls)?;
+        sandbox = prime(prepare_snapshot(context, sandbox)?, &calls)?;
     }
-    Ok(Progress { sandbox: polish(context, sandbox)?, fallbacks, halt })
+    Ok(Progress { sandbox: prepare_snapshot(context, sandbox)?, fallbacks, halt })
 }
 
 /// Has the guest tell what it looks up in each call, and then look that up in the snapshot.

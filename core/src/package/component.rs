@@ -7,16 +7,17 @@ use wasi_preview1_component_adapter_provider::{
 };
 use wit_component::ComponentEncoder;
 
-use super::exports::Way;
+use super::exports::EntryPoint;
 use crate::interface::world::World;
 
 /// A `wasi:cli/command`, which also has each export after `_start` as a plain function.
-pub fn command(mut module: Vec<u8>, ways: &[Way]) -> Result<Vec<u8>> {
-    if let [_, named @ ..] = ways
+pub fn command(mut module: Vec<u8>, entry_points: &[EntryPoint]) -> Result<Vec<u8>> {
+    if let [_, named @ ..] = entry_points
         && !named.is_empty()
     {
-        let exports =
-            String::from_iter(named.iter().map(|way| format!("export %{}: func();", way.name)));
+        let exports = String::from_iter(
+            named.iter().map(|entry_point| format!("export %{}: func();", entry_point.name)),
+        );
         World::of_text(&format!("package ruvy:program; world program {{ {exports} }}"))?
             .describe_in(&mut module)?;
     }

@@ -12,18 +12,19 @@ const RESERVED: [&str; 3] = ["_start", "_initialize", "memory"];
 pub const ENTER: &str = "ruvy_enter";
 
 /// An export, and what it passes to the engine.
-pub struct Way {
+pub struct EntryPoint {
     pub name: String,
     pub number: i32,
 }
 
-/// `_start`, and then each `--export`. A module with no assumption or outlier has no tail to read.
-pub fn ways(options: &BuildOptions, has_tail: bool) -> Vec<Way> {
+/// `_start`, and then each `--export`. A module with no assumption and no far bytes has no appendix to read.
+pub fn entry_points(options: &BuildOptions, has_appendix: bool) -> Vec<EntryPoint> {
     let names = ["_start".to_owned()]
         .into_iter()
         .chain(options.exports.iter().map(|name| shown(options, name)));
-    let way = |(position, name)| Way { name, number: 2 * position + i32::from(has_tail) };
-    (0..).zip(names).map(way).collect()
+    let entry_point =
+        |(position, name)| EntryPoint { name, number: 2 * position + i32::from(has_appendix) };
+    (0..).zip(names).map(entry_point).collect()
 }
 
 pub fn check(options: &BuildOptions) -> Result<()> {

@@ -7,7 +7,7 @@ use wasm_encoder::{
 };
 use wasmparser::{GlobalSectionReader, Parser, Payload, ValType};
 
-use super::exports::{ENTER, Way};
+use super::exports::{ENTER, EntryPoint};
 use super::sections::extended;
 use crate::base::segments::segments;
 use crate::base::state::{PAGE, State};
@@ -29,8 +29,8 @@ struct Functions {
 }
 
 impl Parts<'_> {
-    /// The module, but for its record. With no `ways`, the code keeps its own exports.
-    pub fn write(&self, ways: &[Way]) -> Result<Vec<u8>> {
+    /// The module, but for its record. With no `entry_points`, the code keeps its own exports.
+    pub fn write(&self, entry_points: &[EntryPoint]) -> Result<Vec<u8>> {
         let functions = Functions::read(self.code)?;
         let (mut out, data) = (wasm_encoder::Module::new(), self.data());
         for payload in Parser::new(0).parse_all(self.code) {
@@ -40,19 +40,22 @@ impl Parts<'_> {
             match payload {
                 Payload::FunctionSection(_) => {
                     let ty = functions.plain_type.context("the engine has no plain function")?;
-                    append(&mut out, SectionId::Function, bytes, ways.iter().map(|_| ty))?
+                    append(&mut out, SectionId::Function, bytes, entry_points.iter().map(|_| ty))?
                 }
                 Payload::MemorySection(_) => out.section(&self.memory()),
                 Payload::GlobalSection(globals) => out.section(&self.globals(globals)?),
-                Payload::ExportSection(_) if !ways.is_empty() => {
-                    out.section(&functions.exports(ways))
+                Payload::ExportSection(_) if !entry_points.is_empty() => {
+                    out.section(&functions.exports(entry_points))
                 }
                 Payload::DataCountSection { .. } => {
                     out.section(&DataCountSection { count: data.len() })
                 }
                 Payload::CodeSectionStart { .. } => {
-                    let bodies = ways.iter().map(|way| {
-                        Ok(body(way, functions.enter.context("the engine has no way in")?))
+                    let bodies = entry_points.iter().map(|entry_point| {
+                        Ok(body(
+                            entry_point,
+                            functions.enter.context("the engine has no entry_point in")?,
+                        ))
                     });
                     append(
                         &mut out,
@@ -138,19 +141,19 @@ impl Functions {
         Ok(functions)
     }
 
-    fn exports(&self, ways: &[Way]) -> ExportSection {
+    fn exports(&self, entry_points: &[EntryPoint]) -> ExportSection {
         let mut section = ExportSection::new();
         section.export("memory", ExportKind::Memory, 0);
-        for (index, way) in (self.count..).zip(ways) {
-            section.export(&way.name, ExportKind::Func, index);
+        for (index, entry_point) in (self.count..).zip(entry_points) {
+            section.export(&entry_point.name, ExportKind::Func, index);
         }
         section
     }
 }
 
-fn body(way: &Way, enter: u32) -> Function {
+fn body(entry_point: &EntryPoint, enter: u32) -> Function {
     let mut function = Function::new([]);
-    function.instructions().i32_const(way.number).call(enter).end();
+    function.instructions().i32_const(entry_point.number).call(enter).end();
     function
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use wasm_encoder::{DataSection, RawSection};
 use wasmparser::{Parser, Payload};
 
-use super::exports::Way;
+use super::exports::EntryPoint;
 use crate::base::identity::{self, Hash};
 use crate::base::state::{PAGE, State};
 use crate::files::fallback;
@@ -18,7 +18,7 @@ pub fn write(
     base: &State,
     state: &State,
     mut data: Vec<u8>,
-    ways: &[Way],
+    entry_points: &[EntryPoint],
 ) -> Result<Vec<u8>> {
     let mut text = include_str!("../../guest/program.wat").to_owned();
     let mut fill = |name: &str, value: String| text = text.replace(&format!("{{{name}}}"), &value);
@@ -34,11 +34,11 @@ pub fn write(
     }
     fill("delta", data.len().to_string());
     data.extend(fallback::delta(state, base));
-    let export = |Way { name, number }: &Way| {
+    let export = |EntryPoint { name, number }: &EntryPoint| {
         let name: String = name.bytes().map(|byte| format!("\\{byte:02x}")).collect();
         format!("(func (export \"{name}\") (call $run (i32.const {number})))")
     };
-    fill("exports", ways.iter().map(export).collect());
+    fill("exports", entry_points.iter().map(export).collect());
 
     let (code, mut out) = (wat::parse_str(text)?, wasm_encoder::Module::new());
     for payload in Parser::new(0).parse_all(&code) {

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use wasmtime::{Engine, Store, Trap};
 use wasmtime_wasi::p2::pipe::{MemoryInputPipe, MemoryOutputPipe};
-use wasmtime_wasi::{FsPerms, I32Exit, WasiCtxBuilder};
+use wasmtime_wasi::{I32Exit, WasiCtxBuilder};
 
+use super::directories::grant;
 use super::inspect::inspect;
 use super::program::{Host, Program, check_engine};
 use crate::base::event::Event;
@@ -113,11 +114,7 @@ pub fn run(wasm: &[u8], options: &RunOptions, report: &dyn Fn(Event)) -> Result<
     };
     // Blocking is quicker, but a timeout could not interrupt it.
     wasi.allow_blocking_current_thread(options.timeout.is_none());
-    for (host, guest) in &options.dirs {
-        wasi.preopened_dir(host, guest, FsPerms::ReadWrite)
-            .map_err(anyhow::Error::from)
-            .with_context(|| format!("cannot grant the directory {}", host.display()))?;
-    }
+    grant(&mut wasi, &options.dirs)?;
 
     let mut config = options.compiler.config();
     config.consume_fuel(options.fuel.is_some()).epoch_interruption(options.timeout.is_some());

@@ -41,7 +41,7 @@ pub struct Split {
     /// The value of each global that the code exports.
     pub globals: Vec<(String, Val)>,
     /// What each export that was dropped passes to [`ENTER`].
-    pub ways: Vec<(String, i32)>,
+    pub entry_points: Vec<(String, i32)>,
 }
 
 #[derive(Default)]
@@ -69,7 +69,7 @@ pub fn split(wasm: &[u8], drops_exports: bool) -> Result<Option<Split>> {
     let Some(position) = functions.bodies.iter().position(|body| body.as_bytes() == reader) else {
         return Ok(None);
     };
-    let (mut exports, ways) = functions.drop_ways(drops_exports);
+    let (mut exports, entry_points) = functions.drop_entry_points(drops_exports);
     let (mut code, mut state) = (Module::new(), state_head());
     let (mut globals, mut tables, mut parts) = (Vec::new(), 0, HashMap::new());
     for payload in Parser::new(0).parse_all(wasm) {
@@ -139,7 +139,7 @@ pub fn split(wasm: &[u8], drops_exports: bool) -> Result<Option<Split>> {
         .section(&DataCountSection { count })
         .section(CodeSection::new().raw(&reader))
         .section(&data);
-    Ok(Some(Split { code: code.finish(), state: state.finish(), globals, ways }))
+    Ok(Some(Split { code: code.finish(), state: state.finish(), globals, entry_points }))
 }
 
 impl<'a> Functions<'a> {
@@ -167,8 +167,8 @@ impl<'a> Functions<'a> {
 
     /// Drops the last functions, while each is exported and only passes a constant to one other.
     /// Returns the exports that are left, and those constants.
-    fn drop_ways(&mut self, is_wanted: bool) -> (ExportSection, Vec<(String, i32)>) {
-        let (mut section, mut ways, mut enter) = (ExportSection::new(), Vec::new(), None);
+    fn drop_entry_points(&mut self, is_wanted: bool) -> (ExportSection, Vec<(String, i32)>) {
+        let (mut section, mut entry_points, mut enter) = (ExportSection::new(), Vec::new(), None);
         while is_wanted
             && let Some((number, callee)) = self.bodies.last().and_then(constant_call)
             && let Some(export) = self.exports.last()
@@ -176,14 +176,14 @@ impl<'a> Functions<'a> {
                 == (ExternalKind::Func, self.imported + self.bodies.len() as u32)
             && *enter.get_or_insert(callee) == callee
         {
-            ways.insert(0, (export.name.into(), number));
+            entry_points.insert(0, (export.name.into(), number));
             _ = (self.exports.pop(), self.bodies.pop(), self.types.pop());
         }
         enter.inspect(|index| _ = section.export(ENTER, ExportKind::Func, *index));
         self.exports
             .iter()
             .for_each(|export| _ = section.export(export.name, export.kind.into(), export.index));
-        (section, ways)
+        (section, entry_points)
     }
 
     /// The bodies, in which the one at `reader` calls through `table`.
@@ -215,7 +215,7 @@ fn constant_call(body: &FunctionBody) -> Option<(i32, u32)> {
     }
 }
 
-/// `read_segment` of `archive.wat`.
+/// `read_segment` of `segment.wat`.
 fn reader() -> Function {
     let mut function = Function::new([]);
     function.instructions().local_get(0).local_get(1).local_get(2).memory_init(0, 0).end();

@@ -12,7 +12,7 @@ pub struct Unit {
     pub code: Module,
     /// With the values of the globals, unless the code has its state within it.
     state: Option<(Module, Vec<(String, Val)>)>,
-    ways: Vec<(String, i32)>,
+    entry_points: Vec<(String, i32)>,
 }
 
 impl Unit {
@@ -23,11 +23,15 @@ impl Unit {
             Some(Self {
                 code: code.ok()?,
                 state: Some((state.ok()?, parts.globals)),
-                ways: parts.ways,
+                entry_points: parts.entry_points,
             })
         });
         let whole = || {
-            Ok(Self { code: native::module(engine, wasm, on_miss)?, state: None, ways: Vec::new() })
+            Ok(Self {
+                code: native::module(engine, wasm, on_miss)?,
+                state: None,
+                entry_points: Vec::new(),
+            })
         };
         parted.map_or_else(whole, anyhow::Ok).context(DAMAGED)
     }
@@ -37,7 +41,10 @@ impl Unit {
         let plain = self.code.exports().filter(|export| {
             export.ty().func().is_some_and(|ty| ty.params().len() + ty.results().len() == 0)
         });
-        plain.map(|export| export.name()).chain(self.ways.iter().map(|(name, _)| &**name)).collect()
+        plain
+            .map(|export| export.name())
+            .chain(self.entry_points.iter().map(|(name, _)| &**name))
+            .collect()
     }
 
     pub async fn instantiate<T: Send>(
@@ -68,9 +75,9 @@ impl Unit {
         store: &mut Store<T>,
         export: &str,
     ) -> wasmtime::Result<()> {
-        match self.ways.iter().find(|(name, _)| name == export) {
-            Some((_, way)) => {
-                instance.get_typed_func(&mut *store, ENTER)?.call_async(store, *way).await
+        match self.entry_points.iter().find(|(name, _)| name == export) {
+            Some((_, entry_point)) => {
+                instance.get_typed_func(&mut *store, ENTER)?.call_async(store, *entry_point).await
             }
             None => instance.get_typed_func(&mut *store, export)?.call_async(store, ()).await,
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, ensure};
 use wasmtime::component::{Linker, ResourceTable};
 use wasmtime::{Enabled, Engine, PoolingAllocationConfig, Store};
-use wasmtime_wasi::{FsPerms, WasiCtx, WasiCtxView, WasiView};
+use wasmtime_wasi::{WasiCtx, WasiCtxView, WasiView};
 use wasmtime_wasi_http::p2::bindings::{Proxy, ProxyPre};
 use wasmtime_wasi_http::{WasiHttpCtx, WasiHttpCtxView, WasiHttpView};
 
@@ -19,6 +19,7 @@ use crate::base::manifest;
 use crate::base::state::PAGE;
 use crate::base::units::format_memory;
 use crate::run::component;
+use crate::run::directories::grant;
 use crate::run::inspect::inspect;
 
 const NOT_AN_APP: &str =
@@ -68,7 +69,9 @@ pub fn engine(options: &ServeOptions) -> Result<Engine> {
     let (mut pool, slots) = (PoolingAllocationConfig::new(), options.concurrency.saturating_mul(2));
     pool.total_component_instances(slots).total_memories(slots).total_stacks(slots);
     // A component is the engine, WASI's adapter, and a few small modules that join them.
-    pool.total_core_instances(slots.saturating_mul(16)).total_tables(slots.saturating_mul(4));
+    pool.total_core_instances(slots.saturating_mul(16)).total_tables(slots.saturating_mul(5));
+    // The second is the one through which the engine's code reads its archive.
+    pool.max_tables_per_module(2);
     pool.table_elements(50_000).max_core_instance_size(8 << 20);
     pool.max_memory_size((options.max_memory.min(u32::MAX.into()) as usize).next_multiple_of(PAGE));
     if PoolingAllocationConfig::is_pagemap_scan_available() {
@@ -165,11 +168,7 @@ impl App {
     fn wasi(&self) -> Result<WasiCtx> {
         let mut wasi = WasiCtx::builder();
         wasi.inherit_stdout().inherit_stderr().envs(&self.options.env);
-        for (host, guest) in &self.options.dirs {
-            let granted =
-                wasi.preopened_dir(host, guest, FsPerms::ReadWrite).map_err(anyhow::Error::from);
-            granted.with_context(|| format!("cannot grant the directory {}", host.display()))?;
-        }
+        grant(&mut wasi, &self.options.dirs)?;
         Ok(wasi.build())
     }
 }

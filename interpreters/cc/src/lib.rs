@@ -58,7 +58,8 @@ impl Compiler {
 
     /// The C files that it sees below a name.
     pub fn sources(&self, below: &str) -> Vec<String> {
-        let paths = self.files.keys().filter(|path| path.starts_with(below) && path.ends_with(".c"));
+        let paths =
+            self.files.keys().filter(|path| path.starts_with(below) && path.ends_with(".c"));
         paths.cloned().collect()
     }
 
@@ -84,7 +85,8 @@ impl Compiler {
     pub fn link(&self, objects: &[PathBuf], flags: &[&str]) -> Result<PathBuf> {
         let names = Vec::from_iter((0..objects.len()).map(|position| format!("{position}.o")));
         let given = names.iter().map(String::as_str);
-        let command = Vec::from_iter(["clang"].into_iter().chain(given).chain(flags.iter().copied()));
+        let command =
+            Vec::from_iter(["clang"].into_iter().chain(given).chain(flags.iter().copied()));
         let files = names.iter().cloned().zip(objects.iter().cloned()).collect();
         Ok(run(&files, vec![self.step(&command, objects.iter())?])?.remove(0))
     }
@@ -96,7 +98,11 @@ impl Compiler {
         Ok(fs::write(self.out.join(file), format!("&[\n{}]", String::from_iter(items)))?)
     }
 
-    fn step<'a>(&self, command: &[&str], inputs: impl Iterator<Item = &'a PathBuf>) -> Result<Step> {
+    fn step<'a>(
+        &self,
+        command: &[&str],
+        inputs: impl Iterator<Item = &'a PathBuf>,
+    ) -> Result<Step> {
         let mut hash = Sha256::new_with_prefix(format!("{} {command:?}", env!("CLANG_SHA256")));
         for path in inputs {
             hash.update(fs::read(path)?);

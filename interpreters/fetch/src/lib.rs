@@ -155,7 +155,10 @@ impl Package {
             Some((name, version)) => format!("`cargo info {name}@{version}` puts in Cargo's cache"),
             None => format!("`npm pack {}` writes", self.spec),
         };
-        format!("set {} to the absolute path of the file that {command}, or of its directory", self.variable)
+        format!(
+            "set {} to the absolute path of the file that {command}, or of its directory",
+            self.variable
+        )
     }
 }
 

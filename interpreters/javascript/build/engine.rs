@@ -48,7 +48,9 @@ pub fn compile(out: &Path) -> Result<[Vec<u8>; 2]> {
 fn patched_source(out: &Path) -> Result<BTreeMap<String, String>> {
     let is_wanted = |path: &str| {
         let name = path.strip_prefix("quickjs/").filter(|name| !name.contains('/'));
-        name.is_some_and(|name| name.ends_with(".h") || name == "LICENSE" || SOURCES.contains(&name))
+        name.is_some_and(|name| {
+            name.ends_with(".h") || name == "LICENSE" || SOURCES.contains(&name)
+        })
     };
     let mut files = BTreeMap::new();
     for (path, bytes) in QUICKJS.unpack(out, is_wanted)? {

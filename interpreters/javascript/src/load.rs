@@ -15,7 +15,7 @@ use crate::{late, plan, prune, world};
 
 /// What a shared engine tells a build on it. Fields are only added.
 #[derive(Default, Serialize, Deserialize)]
-struct Facts {
+struct Inventory {
     packages: Packages,
     contents: Contents,
 }
@@ -49,8 +49,8 @@ enum Cause {
 pub fn load(context: &Context) -> Result<Loaded> {
     let options = context.options;
     context.report(Event::Step("Finding the program's files"));
-    let Facts { packages, contents } =
-        context.shared.map(|engine| engine.facts()).transpose()?.unwrap_or_default();
+    let Inventory { packages, contents } =
+        context.shared.map(|engine| engine.inventory()).transpose()?.unwrap_or_default();
     let mut graph = read::read(context, &packages)?;
     check::check(&mut graph)?;
     let mut files = graph.files.clone();
@@ -120,14 +120,14 @@ pub fn load(context: &Context) -> Result<Loaded> {
     let cuts = cuts.iter().filter(|(_, is_cut)| *is_cut).map(|(name, _)| (*name).into()).collect();
     let trim_files =
         Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.remove(path)));
-    let facts = match options.is_engine {
-        true => serde_json::to_value(Facts {
+    let inventory = match options.is_engine {
+        true => serde_json::to_value(Inventory {
             packages: shared::offered(&graph, &options.requires),
             contents: choice.contents,
         })?,
         false => Default::default(),
     };
-    Ok(Loaded { snapshot, trim_files, cuts, extensions, facts })
+    Ok(Loaded { snapshot, trim_files, cuts, extensions, inventory })
 }
 
 /// Puts bytecode in place of the source of the preludes and the libraries.

@@ -12,11 +12,13 @@ use ruvy_cc::{Compiler, STRICT};
 use ruvy_fetch::RUBY;
 
 fn compile_glue(out: &Path) -> Result<()> {
-    let core = PathBuf::from(env::var_os("DEP_RUVY_CORE_INCLUDE").context("the core has no headers")?);
+    let core =
+        PathBuf::from(env::var_os("DEP_RUVY_CORE_INCLUDE").context("the core has no headers")?);
     let mut compiler = Compiler::new(out);
     compiler.add_directory("core", &core)?.add_directory("ruby", Path::new("guest"))?;
     let sources = compiler.sources("ruby");
-    let objects = compiler.compile(&sources, &[&STRICT[..], &["-O2", "-Icore", "-Iruby"]].concat())?;
+    let objects =
+        compiler.compile(&sources, &[&STRICT[..], &["-O2", "-Icore", "-Iruby"]].concat())?;
     compiler.write_list("objects.rs", &sources, &objects)
 }
 

@@ -54,12 +54,13 @@ pub fn decide(
     ]);
     spent.extend(boot_files.map(|name| format!("{BOOT_DIRECTORY}/{name}")));
     spent.retain(|_| prunes);
-    let trim_files =
-        Box::new(move |files: &mut FileSet| spent.iter().for_each(|path| files.hollow(path)));
+    let trim_files = Box::new(move |files: &mut FileSet| {
+        spent.iter().for_each(|path| files.make_placeholder(path))
+    });
     if options.engine.is_some() {
         kept.clear();
     }
     let extensions =
         kept.iter().map(|(name, reason)| ruvy_core::Extension::new(name, reason)).collect();
-    Loaded { snapshot, trim_files, cuts, extensions, facts: Default::default() }
+    Loaded { snapshot, trim_files, cuts, extensions, inventory: Default::default() }
 }

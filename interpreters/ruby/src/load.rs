@@ -12,12 +12,12 @@ use crate::gems::site::SITE_LIBRARIES;
 use crate::harmless::HARMLESS;
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 use crate::reach::{self, Reach};
-use crate::shared::Facts;
+use crate::shared::Inventory;
 use crate::{adapt, exports, keep, rack, world};
 
 pub fn load(context: &Context) -> Result<Loaded> {
     let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
-    let shared = Facts::of(context)?;
+    let shared = Inventory::of(context)?;
     let reach = reach::find(context, &extensions, &shared)?;
     shared.check(context, &reach.extensions)?;
     let project = &reach.project;
@@ -68,8 +68,8 @@ pub fn load(context: &Context) -> Result<Loaded> {
     } else if let Some(world) = context.world {
         world::check(world, &reach, &mut snapshot)?;
     }
-    let facts = match context.options.is_engine {
-        true => serde_json::to_value(Facts {
+    let inventory = match context.options.is_engine {
+        true => serde_json::to_value(Inventory {
             has_all: context.options.stdlib == Stdlib::All,
             gems: reach.bundle.gems.iter().filter(|gem| gem.reached).cloned().collect(),
             followed: reach.code.iter().cloned().collect(),
@@ -78,7 +78,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         })?,
         false => Default::default(),
     };
-    Ok(Loaded { facts, ..keep::decide(context.options, &extensions, reach, snapshot) })
+    Ok(Loaded { inventory, ..keep::decide(context.options, &extensions, reach, snapshot) })
 }
 
 /// Says so if an error is a gem's failure to load its C extension.
@@ -130,7 +130,7 @@ fn syntax_error(output: &[u8], entry: &str) -> String {
     output.rsplit_once(&format!("{entry}: ")).map_or(&*output, |(_, report)| report).into()
 }
 
-fn boot_files(context: &Context, reach: &Reach, shared: &Facts) -> Result<FileSet> {
+fn boot_files(context: &Context, reach: &Reach, shared: &Inventory) -> Result<FileSet> {
     let (mut files, mut plan) = (reach.files.clone(), Records::default());
     if context.shared.is_some() {
         plan.push(

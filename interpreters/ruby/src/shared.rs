@@ -11,7 +11,7 @@ use crate::gems::gem::Gem;
 
 /// What an engine tells a build on it. Fields are only added.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Facts {
+pub struct Inventory {
     pub has_all: bool,
     /// The gems that are on its load path, each of them whole.
     pub gems: Vec<Gem>,
@@ -28,10 +28,10 @@ pub fn has_extension(engine: &SharedEngine, name: &str) -> bool {
     engine.manifest.extensions.iter().any(|kept| kept.name == name)
 }
 
-impl Facts {
+impl Inventory {
     /// With no shared engine, there are none.
     pub fn of(context: &Context) -> Result<Self> {
-        context.shared.map_or(Ok(Self::default()), |shared| shared.facts())
+        context.shared.map_or(Ok(Self::default()), |shared| shared.inventory())
     }
 
     /// Fails if the engine lacks any of these extensions, each of which comes with what reached it.

@@ -3,7 +3,7 @@
 import { inspect } from "../inspect.js";
 
 /**
- * @typedef {{ cells: any[], at: number }} Reader Cells, which core/src/interface/tape.wat describes.
+ * @typedef {{ cells: any[], at: number }} Reader Cells, which core/guest/tape.h describes.
  * @typedef {object} Type
  * @property {(from: Reader) => any} lift Reads a value.
  * @property {(value: any, cells: unknown[]) => unknown} lower Adds a value's cells.

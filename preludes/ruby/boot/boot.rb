@@ -1,6 +1,6 @@
 # frozen_string_literal: true
 
-# The hooks that the glue in process.wat calls. The glue defines this module first, and each of its
+# The hooks that the glue in process.c calls. The glue defines this module first, and each of its
 # `native_` functions is a method.
 module Ruvy
   PROJECT_PREFIX = %r{(?<![\w/.])/ruvy/(?:app|project)/}

@@ -1,6 +1,6 @@
 # frozen_string_literal: true
 
-# Timeout with no thread. The VM looks at the clock as it runs (see deadline.wat), and `sleep` ends
+# Timeout with no thread. The VM looks at the clock as it runs (see deadline.c), and `sleep` ends
 # at the deadline. Code that blocks on input, or stays inside one C call, is stopped when it returns.
 module Timeout
   VERSION = "0.6.0"

@@ -13,9 +13,23 @@ pub const ROOM: u32 = 480 << 10;
 const MOST_UNCOUNTED: u32 = 384;
 
 /// The general estimate is two or three times too much for these, which decide how deeply source,
-/// JSON and calls may nest. Each is the larger of Cranelift's frames for x86-64 with and without
+/// JSON and calls may nest. Each is at least Cranelift's frame for x86-64, with or without
 /// fuel and epochs. The case `javascript/deep` traps if one is too small.
-const MEASURED: [(&str, u32); 0] = [];
+const MEASURED: [(&str, u32); 13] = [
+    ("JS_CallInternal", 640),
+    ("js_async_function_call", 256),
+    ("js_json_to_str", 240),
+    ("json_parse_value", 208),
+    ("js_parse_assign_expr2", 208),
+    ("js_parse_block", 128),
+    ("js_parse_expr_binary", 128),
+    ("js_parse_function_decl2", 304),
+    ("js_parse_logical_and_or", 128),
+    ("js_parse_postfix_expr", 256),
+    ("js_parse_source_element", 240),
+    ("js_parse_statement_or_decl", 384),
+    ("js_parse_unary", 176),
+];
 
 pub fn count(module: &mut Module) -> Result<()> {
     let measured = MEASURED.iter().map(|(name, size)| Ok((module.id(name)?, *size)));
@@ -24,7 +38,8 @@ pub fn count(module: &mut Module) -> Result<()> {
     let graph = CallGraph::new(module);
     let is_code = |id| module.body(id).is_some();
     // With all that it calls counting for itself, a function is charged for its own frame alone.
-    let exact = graph.possible_callees(main_loop).chain([main_loop]).chain(measured.keys().copied());
+    let exact =
+        graph.possible_callees(main_loop).chain([main_loop]).chain(measured.keys().copied());
     let cut = graph.cut_cycles(&Vec::from_iter(exact.filter(|id| is_code(*id))), is_code)?;
     let frame =
         |id| measured.get(&id).copied().unwrap_or_else(|| module.frame_size(id, id == main_loop));

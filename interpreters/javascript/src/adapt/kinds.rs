@@ -23,7 +23,8 @@ pub fn define(names: &mut Names) -> Result<()> {
     for list in include_str!("../../guest/kinds.h").split("\nenum ").skip(1) {
         let (kind, members) = list.split_once(" {").context("an enum has no members")?;
         let prefix = format!("    {}_", kind.to_uppercase());
-        let members = members.lines().filter_map(|line| line.strip_prefix(&prefix)?.strip_suffix(','));
+        let members =
+            members.lines().filter_map(|line| line.strip_prefix(&prefix)?.strip_suffix(','));
         for (position, member) in members.enumerate() {
             let position = position.to_string();
             let (name, value) = member.split_once(" = ").unwrap_or((member, &position));

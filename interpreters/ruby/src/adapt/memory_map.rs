@@ -25,8 +25,11 @@ const FOOT: [(&str, u32); 5] = [
 ];
 
 /// `data` is that of the C.
-const ABOVE_STACK: [(&str, u32); 3] =
-    [("spill_arguments", SPILL_ARGUMENTS), ("load_counter", 16), ("data", 2048 - SPILL_ARGUMENTS - 16)];
+const ABOVE_STACK: [(&str, u32); 3] = [
+    ("spill_arguments", SPILL_ARGUMENTS),
+    ("load_counter", 16),
+    ("data", 2048 - SPILL_ARGUMENTS - 16),
+];
 
 /// A part of a Ruby stack that the host's stack can hold.
 const SEGMENT: [(&str, u32); 12] = [

@@ -22,7 +22,7 @@ use crate::extensions::{Extension, OLD_PARSER};
 use crate::gems::bundle::Tools;
 use crate::gems::gemfile;
 use crate::scan::{FactKind, Scanner};
-use crate::shared::Facts;
+use crate::shared::Inventory;
 
 /// What CRuby requires by itself. They need nothing else that the engine has.
 const BUILT_IN_REQUIRES: [&str; 5] = [
@@ -36,7 +36,11 @@ const BUILT_IN_REQUIRES: [&str; 5] = [
 /// A file of the project with none of these names no data file.
 const PATH_WORDS: [&str; 7] = ["__dir__", "__FILE__", "File", "Dir", "IO.", "CSV", "_file"];
 
-pub fn find(context: &Context, known_extensions: &[Extension], shared: &Facts) -> Result<Reach> {
+pub fn find(
+    context: &Context,
+    known_extensions: &[Extension],
+    shared: &Inventory,
+) -> Result<Reach> {
     let (options, mut project) = (context.options, context.project.clone());
     let mut library_dirs = Vec::new();
     for directory in &options.library_dirs {

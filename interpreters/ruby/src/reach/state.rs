@@ -13,7 +13,7 @@ use crate::extensions::Extension;
 use crate::gems::bundle::{Bundle, Tools};
 use crate::late::Definitions;
 use crate::scan::{Fact, FactKind, Scanner};
-use crate::shared::Facts;
+use crate::shared::Inventory;
 
 /// What a program can reach.
 pub struct Reach {
@@ -54,7 +54,7 @@ pub struct Search<'a> {
     pub context: &'a Context<'a>,
     pub scanner: Scanner<'a>,
     pub tree: Tree<'a>,
-    pub shared: &'a Facts,
+    pub shared: &'a Inventory,
     pub known_extensions: &'a [Extension],
     pub reach: Reach,
     /// Directories that the code itself adds to the load path.

@@ -11,10 +11,10 @@ use ruvy_core::kit::{CallGraph, Module, blocks, drop_stores, number, simplify};
 use walrus::ir::Instr;
 use walrus::{FunctionId, LocalFunction};
 
-use crate::adapt::pattern::{is_get, is_set, reads};
 use super::rewinding::{Rewinding, Style};
 use super::sites::Sites;
 use super::vm_loop;
+use crate::adapt::pattern::{is_get, is_set, reads};
 use crate::assets;
 
 /// This ends the process, so its callers need not be ready to come back from it.
@@ -146,7 +146,8 @@ fn compiled_inside(module: &Module) -> Result<HashSet<FunctionId>> {
 fn may_unwind(module: &Module, stripped: &Stripped) -> Result<HashSet<FunctionId>> {
     let state = module.global("state")?;
     let fatal = module.id(FATAL)?;
-    let was_calm = |id: &FunctionId| assets::is_engine_code(*id) && !stripped.unwinding.contains(id);
+    let was_calm =
+        |id: &FunctionId| assets::is_engine_code(*id) && !stripped.unwinding.contains(id);
     let is_known_calm = |id: &FunctionId| {
         *id == fatal || module.body(*id).is_none() || was_calm(id) && !module.compiled.contains(id)
     };

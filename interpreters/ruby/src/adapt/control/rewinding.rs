@@ -26,8 +26,8 @@ use ruvy_core::kit::{Liveness, Locals, Module, Place, leaves, number, zero};
 use walrus::ir::{self, BinaryOp, Instr, InstrSeqId, UnaryOp};
 use walrus::{FunctionId, GlobalId, InstrSeqBuilder, LocalFunction, LocalId, ValType};
 
-use crate::adapt::pattern::when;
 use super::sites::{Site, Sites, TYPES, holds};
+use crate::adapt::pattern::when;
 
 /// The most words that one call pushes.
 const MOST_WORDS: usize = 8;

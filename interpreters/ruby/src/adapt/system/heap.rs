@@ -24,7 +24,7 @@ const UNEXPECTED: &str = "the collector's settings are not as expected";
 const MALLOC_LIMIT: u32 = 8 << 20;
 
 /// The released engine has wasi-vfs's copy of the `js` gem and its test tools in its heap: 600 KB
-/// that nothing reads once `files.wat` has taken wasi-vfs's place. This defines `at.heap`.
+/// that nothing reads once `guest/files` has taken wasi-vfs's place. This defines `at.heap`.
 pub fn clear_packed_files(module: &mut Module) -> Result<()> {
     // The heap's base is one of malloc's constants. Only from there do the blocks add up.
     let mut bases: Vec<_> = module.numbers(module.id("dlmalloc")?).collect();

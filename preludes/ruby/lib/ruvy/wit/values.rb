@@ -24,7 +24,7 @@ module Wit
 end
 
 module Ruvy
-  # Converts between Ruby's values and cells, which core/src/interface/tape.wat describes. A type has
+  # Converts between Ruby's values and cells, which core/guest/tape.h describes. A type has
   # `lift(cells)`, which takes a value from the front, and `lower(value, cells)`, which adds one.
   module Bindings
     # A value that does not suit its type. Its path grows as it passes out through what holds it.

@@ -17,13 +17,13 @@ pub struct Listed(u32, String, String);
 
 /// For a whole module, there are none.
 #[derive(Default)]
-pub struct LowerFiles {
+pub struct EngineFiles {
     pub set: FileSet,
     pub entries: BTreeMap<u32, Entry>,
     ids: HashMap<String, u32>,
 }
 
-impl LowerFiles {
+impl EngineFiles {
     pub fn list(entries: &BTreeMap<u32, Entry>, files: &FileSet) -> Vec<Listed> {
         let owner = |path| match files.owner(path) {
             Some(Owner::Package(name)) => format!("package {name}"),
@@ -38,7 +38,7 @@ impl LowerFiles {
     }
 
     pub fn read(packed: &[u8], listed: Vec<Listed>) -> Result<Self> {
-        let mut lower = Self::default();
+        let mut engine_files = Self::default();
         for Listed(id, path, owner) in listed {
             let entry = archive::unpack(packed, id, &path).context(DAMAGED)?;
             let owner = match (owner.as_str(), owner.strip_prefix("package ")) {
@@ -48,12 +48,17 @@ impl LowerFiles {
                 _ => Owner::Standard,
             };
             if entry.kind == Kind::File {
-                lower.set.share(&entry.path, entry.contents.clone(), owner, entry.hollow)?;
+                engine_files.set.share(
+                    &entry.path,
+                    entry.contents.clone(),
+                    owner,
+                    entry.is_placeholder,
+                )?;
             }
-            lower.ids.insert(path, id);
-            lower.entries.insert(id, entry);
+            engine_files.ids.insert(path, id);
+            engine_files.entries.insert(id, entry);
         }
-        Ok(lower)
+        Ok(engine_files)
     }
 
     /// The first id that the engine does not use.
