@@ -19,8 +19,8 @@
 // A global of Wasm's, for what WAT and the passes use too. It has no address, and is in no page.
 #define GLOBAL __attribute__((address_space(1))) volatile
 
-// A number of the engine's `Names`, which the linker fills in. The compiler takes it for an address,
-// and so for not being zero.
+// A number of the engine's `Names`, which the linker fills in. The compiler takes it for an
+// address, and so for not being zero.
 #define NAMED(name) NAMED_AS(name, __COUNTER__)
 #define NAMED_AS(name, counter) NAMED_AT(name, counter)
 #define NAMED_AT(name, counter)                                                                    \

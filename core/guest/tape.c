@@ -1,6 +1,6 @@
-// The tape and the arena are stacks, because a guest may call an import while an export's values wait
-// on them. They take pages of their own, and their state is in globals: a host fills the arena before
-// the engine has thawed.
+// The tape and the arena are stacks, because a guest may call an import while an export's values
+// wait on them. They take pages of their own, and their state is in globals: a host fills the arena
+// before the engine has thawed.
 
 #include "tape.h"
 

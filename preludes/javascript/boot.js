@@ -7,7 +7,20 @@ import { Exit, announceExit, exit, life } from "./exit.js";
 import { inspect } from "./inspect.js";
 import { hasWork, runLoop, startClock } from "./loop.js";
 import { compileModule, compileScript, foreign, linkEntry, loadApi, setImports } from "./modules.js";
-import { bind, decode, drainJobs, encode, evaluate, namespace, phase, program, promiseResult, promiseState, tell, write } from "./native.js";
+import {
+  bind,
+  decode,
+  drainJobs,
+  encode,
+  evaluate,
+  namespace,
+  phase,
+  program,
+  promiseResult,
+  promiseState,
+  tell,
+  write,
+} from "./native.js";
 import { guard } from "./registry.js";
 import { userFrames } from "./stack.js";
 
@@ -114,16 +127,19 @@ function finish(promise, what, isEnd) {
 
 bind(Hook.finish, (/** @type {Promise<unknown>} */ topLevel) => finish(topLevel, "the top-level await", true));
 
-bind(Hook.invoke, (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position, /** @type {number} */ isRehearsal) => {
-  phase.running = !isRehearsal;
-  if (!entryExports) settle(topLevel, "the entry");
-  entryExports ??= namespace(entry);
-  if (program.world) return program.world.invoke(position);
-  const name = exportNames[position];
-  const exported = entryExports[name];
-  if (typeof exported !== "function") throw new TypeError(`the export ${name} is not a function`);
-  finish(exported(), name, false);
-});
+bind(
+  Hook.invoke,
+  (/** @type {Promise<unknown>} */ topLevel, /** @type {number} */ position, /** @type {number} */ isRehearsal) => {
+    phase.running = !isRehearsal;
+    if (!entryExports) settle(topLevel, "the entry");
+    entryExports ??= namespace(entry);
+    if (program.world) return program.world.invoke(position);
+    const name = exportNames[position];
+    const exported = entryExports[name];
+    if (typeof exported !== "function") throw new TypeError(`the export ${name} is not a function`);
+    finish(exported(), name, false);
+  },
+);
 
 bind(Hook.fail, (/** @type {unknown} */ error, /** @type {number} */ interrupted) => {
   const isError = error instanceof Error;
@@ -136,5 +152,12 @@ bind(Hook.fail, (/** @type {unknown} */ error, /** @type {number} */ interrupted
   const place = isError ? /(\/ruvy\/.*:\d+:\d+)\)?$/m.exec(userFrames(error))?.[1] : undefined;
   const outOfMemory = error === null || (isError && error.message === "out of memory");
   const cause = interrupted ? "time" : outOfMemory ? "memory" : "error";
-  tell({ failure: { report: error instanceof Exit ? error.message : report, place, cause, is_of_a_load: cause === "error" && isOfALoad(error) } });
+  tell({
+    failure: {
+      report: error instanceof Exit ? error.message : report,
+      place,
+      cause,
+      is_of_a_load: cause === "error" && isOfALoad(error),
+    },
+  });
 });

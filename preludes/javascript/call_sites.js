@@ -18,7 +18,9 @@ const methods = {
   isToplevel: () => true,
   getScriptNameOrSourceURL: prototype.getFileName,
   toString() {
-    const place = this.isNative() ? "native" : `${this.getFileName()}:${this.getLineNumber()}:${this.getColumnNumber()}`;
+    const place = this.isNative()
+      ? "native"
+      : `${this.getFileName()}:${this.getLineNumber()}:${this.getColumnNumber()}`;
     return this.getFunctionName() ? `${this.getFunctionName()} (${place})` : place;
   },
 };

@@ -39,7 +39,8 @@ export function inColumns(entries, count, indent, alignRight, lineWidth) {
   if (columns <= 1) return entries;
 
   const columnWidths = Array.from({ length: columns }, (_, column) =>
-    Math.max(...widths.filter((_width, index) => index % columns === column)));
+    Math.max(...widths.filter((_width, index) => index % columns === column)),
+  );
   const rows = [];
   for (let start = 0; start < count; start += columns) {
     const cells = entries.slice(start, Math.min(start + columns, count)).map((entry, column, row) => {

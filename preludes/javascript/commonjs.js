@@ -3,7 +3,17 @@
 import { isPause, isWatching } from "./early.js";
 import { readText } from "./embedded.js";
 import { runTicks } from "./loop.js";
-import { BOOT, compileModule, compileSource, expectEnded, foreign, isKnown, noteImport, noteLoad, notFound } from "./modules.js";
+import {
+  BOOT,
+  compileModule,
+  compileSource,
+  expectEnded,
+  foreign,
+  isKnown,
+  noteImport,
+  noteLoad,
+  notFound,
+} from "./modules.js";
 import { evaluate, namespace, phase } from "./native.js";
 import { builtIn, isBuiltin } from "./node/built_ins.js";
 import { missing } from "./node/missing.js";
@@ -59,8 +69,14 @@ function locate(from, specifier) {
 
 /** @param {Module} module */
 export function requireFor(module) {
-  const resolve = (/** @type {string} */ specifier) => (isBuiltin(specifier) ? specifier : locate(module.filename, specifier));
-  return Object.assign((/** @type {string} */ specifier) => module.require(specifier), { resolve, cache, main, extensions: {} });
+  const resolve = (/** @type {string} */ specifier) =>
+    isBuiltin(specifier) ? specifier : locate(module.filename, specifier);
+  return Object.assign((/** @type {string} */ specifier) => module.require(specifier), {
+    resolve,
+    cache,
+    main,
+    extensions: {},
+  });
 }
 
 /** @param {Module} module */
@@ -99,9 +115,13 @@ function loadModule(path) {
   noteImport(path);
   expectEnded(evaluate(compileModule(path)));
   const names = namespace(compileModule(path));
-  const marked = "default" in names && !("__esModule" in names) ? Object.create(null, { __esModule: { value: true } }) : undefined;
+  const marked =
+    "default" in names && !("__esModule" in names) ? Object.create(null, { __esModule: { value: true } }) : undefined;
   for (const name in marked && names) Object.defineProperty(marked, name, { enumerable: true, get: () => names[name] });
-  cache[path] = Object.assign(new Module(path), { loaded: true, exports: "module.exports" in names ? names["module.exports"] : (marked ?? names) });
+  cache[path] = Object.assign(new Module(path), {
+    loaded: true,
+    exports: "module.exports" in names ? names["module.exports"] : (marked ?? names),
+  });
   return cache[path].exports;
 }
 
@@ -128,7 +148,9 @@ function compileFile(path, file = path) {
   const head = `(function${pause ? "*" : ""}(exports,require,module,__filename,__dirname${pause ? `,${pause}` : ""}){`;
   shifts.set(path, head.length);
   try {
-    return /** @type {any} */ (evaluate(compileSource(path, Eval.compileOnly, `${head}${readText(file).replace(/^#!/, "//")}\n})`)));
+    return /** @type {any} */ (
+      evaluate(compileSource(path, Eval.compileOnly, `${head}${readText(file).replace(/^#!/, "//")}\n})`))
+    );
   } catch (error) {
     if (!(error instanceof SyntaxError) || !path.includes("/node_modules/")) throw error;
     // A package may never load this file.
@@ -143,10 +165,15 @@ foreign.has = (path) => bodies.has(path) || (path.startsWith("node:") && (isBuil
 foreign.facade = (path) => {
   if (!foreign.has(path)) return undefined;
   const isNodes = path.startsWith("node:");
-  const [shown, asked] = isNodes ? [Object.keys(builtIn(path)), plan.facades[path]?.[1] ?? []] : (plan.facades[path] ?? [Object.keys(load(path) ?? {}), []]);
+  const [shown, asked] = isNodes
+    ? [Object.keys(builtIn(path)), plan.facades[path]?.[1] ?? []]
+    : (plan.facades[path] ?? [Object.keys(load(path) ?? {}), []]);
   const names = [...new Set([...shown, ...asked])].filter((name) => name !== "default" && name.isWellFormed());
   const quoted = JSON.stringify(path);
-  const picks = names.map((name, index) => `const _${index}=pick(all,${JSON.stringify(name)},${quoted},${shown.includes(name)});export{_${index} as ${JSON.stringify(name)}};`);
+  const picks = names.map(
+    (name, index) =>
+      `const _${index}=pick(all,${JSON.stringify(name)},${quoted},${shown.includes(name)});export{_${index} as ${JSON.stringify(name)}};`,
+  );
   // Only a module that awaits can pause, and one that need not is cheaper.
   const run = path !== plan.entry ? "" : plan.pause ? "for(const _ of runMain())await 0;" : "runMain().next();";
   return `import{load,pick,runMain}from"${BOOT}commonjs.js";${run}const all=load(${quoted});export default all;${picks.join("")}`;
@@ -156,7 +183,11 @@ foreign.setUp = ({ entry, entryFile, pause, requires, facades, commonJs, json })
   plan = { entry, pause, requires: { ...plan?.requires, ...requires }, facades: { ...plan?.facades, ...facades } };
   for (const path of commonJs) bodies.set(path, compileFile(path, path === entry ? entryFile : path));
   for (const path of json) {
-    bodies.set(path, (/** @type {object} */ _, /** @type {Function} */ __, /** @type {Module} */ module) => (module.exports = JSON.parse(readText(path))));
+    bodies.set(
+      path,
+      (/** @type {object} */ _, /** @type {Function} */ __, /** @type {Module} */ module) =>
+        (module.exports = JSON.parse(readText(path))),
+    );
   }
   for (const path in facades) {
     if (path.startsWith("node:")) expectEnded(evaluate(compileModule(path)));

@@ -33,7 +33,9 @@ const CONVERSIONS = {
  * @param {any} value
  */
 function hasOwnText(value) {
-  return typeof value?.toString === "function" && Object(value) === value && !`${value.toString}`.includes("[native code]");
+  return (
+    typeof value?.toString === "function" && Object(value) === value && !`${value.toString}`.includes("[native code]")
+  );
 }
 
 /** @param {unknown[]} values */
@@ -98,7 +100,13 @@ export const console = {
 
   /** @param {unknown[]} values */
   trace(...values) {
-    error(Object.assign(Object.create(Error.prototype), { name: "Trace", message: format(values), stack: new Error().stack }));
+    error(
+      Object.assign(Object.create(Error.prototype), {
+        name: "Trace",
+        message: format(values),
+        stack: new Error().stack,
+      }),
+    );
   },
 
   clear() {},

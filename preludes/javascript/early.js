@@ -4,7 +4,18 @@
 import { life } from "./exit.js";
 import { runTask, runTicks } from "./loop.js";
 import { compileModule, countLoaded, expectEnded, foreign, noteImport } from "./modules.js";
-import { bind, decode, encode, evaluate, phase, program, promiseResult, promiseState, runJob, system } from "./native.js";
+import {
+  bind,
+  decode,
+  encode,
+  evaluate,
+  phase,
+  program,
+  promiseResult,
+  promiseState,
+  runJob,
+  system,
+} from "./native.js";
 import { userFrames } from "./stack.js";
 
 /** @type {[path: string, modules: number][]} The imports that have yet to run, each by itself. */
@@ -61,7 +72,10 @@ function advance() {
 
 /** @param {unknown} error Whether it came from a `require` at the entry's top level, or from an import that runs with the entry. */
 export function isOfALoad(error) {
-  return foreign.failedLoad.includes(error) || (tied > 0 && error instanceof Error && !userFrames(error).includes(program.entry));
+  return (
+    foreign.failedLoad.includes(error) ||
+    (tied > 0 && error instanceof Error && !userFrames(error).includes(program.entry))
+  );
 }
 
 bind(Hook.advance, () => {
@@ -90,7 +104,10 @@ export function countImportsLeft() {
 
 // The outermost frame is the top level of a module. So is the outermost of each CommonJS file that is loading.
 bind(Hook.frames, () => {
-  const settings = { stackTraceLimit: Reflect.get(Error, "stackTraceLimit"), prepareStackTrace: Reflect.get(Error, "prepareStackTrace") };
+  const settings = {
+    stackTraceLimit: Reflect.get(Error, "stackTraceLimit"),
+    prepareStackTrace: Reflect.get(Error, "prepareStackTrace"),
+  };
   Object.assign(Error, { stackTraceLimit: 1000, prepareStackTrace: undefined });
   const places = [...`${new Error().stack}`.matchAll(/(\/ruvy\/.*):(\d+):\d+\)?$/gm)];
   Object.assign(Error, settings);

@@ -33,7 +33,8 @@ function readHost() {
   }
   changes.forEach((value, name) => (value === undefined ? delete variables[name] : (variables[name] = value)));
   words.length = 0;
-  for (const word of ["ruvy", program.entry, ...readList(Call.argumentSizes, Call.arguments).slice(1)]) words.push(word);
+  for (const word of ["ruvy", program.entry, ...readList(Call.argumentSizes, Call.arguments).slice(1)])
+    words.push(word);
 }
 
 /**
@@ -43,18 +44,31 @@ function readHost() {
  * @returns {T}
  */
 function watched(target) {
-  const names = /** @type {const} */ (["set", "defineProperty", "deleteProperty", "get", "has", "ownKeys", "getOwnPropertyDescriptor"]);
+  const names = /** @type {const} */ ([
+    "set",
+    "defineProperty",
+    "deleteProperty",
+    "get",
+    "has",
+    "ownKeys",
+    "getOwnPropertyDescriptor",
+  ]);
   const traps = names.map((name, position) => [
     name,
     (/** @type {T} */ _, /** @type {any} */ key = "", /** @type {any} */ value) => {
       const writes = position < 3;
       const isVariable = target === variables && typeof key === "string";
       if (target === words) system(Call.effect, Effect.arguments);
-      else if (isVariable && (writes || !phase.running)) systemWithText(writes ? Call.variableWritten : Call.variableRead, key);
+      else if (isVariable && (writes || !phase.running))
+        systemWithText(writes ? Call.variableWritten : Call.variableRead, key);
       if (isStale) readHost();
       // As in Node, the environment holds only strings.
-      const result = name === "get" ? Reflect.get(target, key) : Reflect[name](target, key, isVariable && name === "set" ? String(value) : value);
-      if (isVariable && writes && !phase.running) changes.set(key, Object.hasOwn(variables, key) ? variables[key] : undefined);
+      const result =
+        name === "get"
+          ? Reflect.get(target, key)
+          : Reflect[name](target, key, isVariable && name === "set" ? String(value) : value);
+      if (isVariable && writes && !phase.running)
+        changes.set(key, Object.hasOwn(variables, key) ? variables[key] : undefined);
       return result;
     },
   ]);

@@ -76,7 +76,13 @@ class Inspector {
   constructor({ depth = 2, maxArrayLength = MOST_ELEMENTS, breakLength = 80, compact = 3, sorted = false }) {
     this.#depth = depth ?? Infinity;
     this.#most = maxArrayLength ?? Infinity;
-    this.#options = { depth, breakLength, compact: compact === true ? Infinity : Number(compact), sorted, stylize: String };
+    this.#options = {
+      depth,
+      breakLength,
+      compact: compact === true ? Infinity : Number(compact),
+      sorted,
+      stylize: String,
+    };
   }
 
   /**
@@ -91,7 +97,10 @@ class Inspector {
       if (!this.#circular.includes(value)) this.#circular.push(value);
       return `[Circular *${this.#circular.indexOf(value) + 1}]`;
     }
-    const custom = typeof value[CUSTOM] === "function" && value.constructor?.prototype !== value ? value[CUSTOM](this.#depth - this.#path.length, this.#options, inspect) : value;
+    const custom =
+      typeof value[CUSTOM] === "function" && value.constructor?.prototype !== value
+        ? value[CUSTOM](this.#depth - this.#path.length, this.#options, inspect)
+        : value;
     if (custom !== value) return typeof custom === "string" ? this.#indented(custom) : this.show(custom);
     return this.#object(value);
   }
@@ -99,7 +108,10 @@ class Inspector {
   /** @param {string} text */
   #string(text) {
     if (text.length <= 16 || text.length <= this.#options.breakLength - 4 - this.#indent) return quote(text);
-    return text.split(/(?<=\n)/).map(quote).join(this.#indented(" +\n  "));
+    return text
+      .split(/(?<=\n)/)
+      .map(quote)
+      .join(this.#indented(" +\n  "));
   }
 
   /** @param {string} text */
@@ -137,13 +149,25 @@ class Inspector {
     this.#path.pop();
 
     let rows = entries;
-    if (isList && compact > 0 && entries.length > 6 && keys.length === 0 && !entries.some((entry) => entry.includes("\n"))) {
+    if (
+      isList &&
+      compact > 0 &&
+      entries.length > 6 &&
+      keys.length === 0 &&
+      !entries.some((entry) => entry.includes("\n"))
+    ) {
       const isNumeric = entries.every((_, index) => ["number", "bigint"].includes(typeof value[index]));
       rows = inColumns(entries, Math.min(entries.length, this.#most), this.#indent, isNumeric, breakLength);
     }
     const reference = this.#circular.includes(value) ? `<ref *${this.#circular.indexOf(value) + 1}> ` : "";
     const open = `${reference}${label === undefined ? this.#prefix(value, name, size) : `${label} `}${isList ? "[" : "{"}`;
-    return layOut(rows, open, isList ? "]" : "}", this.#indent, rows === entries && this.#latestLevel - level < compact ? breakLength : 0);
+    return layOut(
+      rows,
+      open,
+      isList ? "]" : "}",
+      this.#indent,
+      rows === entries && this.#latestLevel - level < compact ? breakLength : 0,
+    );
   }
 
   /**
@@ -213,7 +237,10 @@ class Inspector {
       if (index in list) {
         entries.push(this.#nested(list[index++]));
       } else {
-        const next = Object.keys(list).map(Number).find((key) => key > index) ?? list.length;
+        const next =
+          Object.keys(list)
+            .map(Number)
+            .find((key) => key > index) ?? list.length;
         entries.push(`<${counted(next - index, "empty item")}>`);
         index = next;
       }
@@ -225,12 +252,18 @@ class Inspector {
   #items(value) {
     if (value instanceof Map || value instanceof Set) {
       const shown = [...value.entries()].slice(0, this.#most);
-      const entries = shown.map(([key, item]) => (value instanceof Map ? `${this.#nested(key)} => ` : "") + this.#nested(item));
-      return value.size > shown.length ? [...entries, `... ${counted(value.size - shown.length, "more item")}`] : entries;
+      const entries = shown.map(
+        ([key, item]) => (value instanceof Map ? `${this.#nested(key)} => ` : "") + this.#nested(item),
+      );
+      return value.size > shown.length
+        ? [...entries, `... ${counted(value.size - shown.length, "more item")}`]
+        : entries;
     }
     if (value instanceof WeakMap || value instanceof WeakSet) return ["<items unknown>"];
     if (value instanceof ArrayBuffer) {
-      const hex = Array.from(new Uint8Array(value).subarray(0, MOST_ELEMENTS), (byte) => byte.toString(16).padStart(2, "0"));
+      const hex = Array.from(new Uint8Array(value).subarray(0, MOST_ELEMENTS), (byte) =>
+        byte.toString(16).padStart(2, "0"),
+      );
       return [`[Uint8Contents]: <${hex.join(" ")}>`, `byteLength: ${value.byteLength}`];
     }
     if (!(value instanceof Promise)) return [];

@@ -43,7 +43,10 @@ export function startClock() {
   origin = undefined;
   offset = latest;
   turnStart = undefined;
-  system(Call.work, Number(hasWork() || active.size + unhandled.size > 0 || life.isWatched || life.exitCode !== undefined));
+  system(
+    Call.work,
+    Number(hasWork() || active.size + unhandled.size > 0 || life.isWatched || life.exitCode !== undefined),
+  );
 }
 
 export class Timeout {
@@ -65,7 +68,8 @@ export class Timeout {
   constructor(callback, delay, values, repeats) {
     if (typeof callback !== "function") throw new TypeError('The "callback" argument must be of type function');
     this.#callback = () => callback.apply(this, values);
-    this.#delay = delay === IMMEDIATE ? 0 : Number(delay) >= 1 && Number(delay) <= MOST_DELAY ? Math.trunc(Number(delay)) : 1;
+    this.#delay =
+      delay === IMMEDIATE ? 0 : Number(delay) >= 1 && Number(delay) <= MOST_DELAY ? Math.trunc(Number(delay)) : 1;
     this.#repeats = repeats;
     this.refresh();
   }
@@ -197,7 +201,7 @@ export function runTask() {
  * @param {unknown} [topLevel] To reject this one is to throw.
  */
 export function runLoop(awaited, topLevel) {
-  for (let wasTimer = false; ; ) {
+  for (let wasTimer = false; ;) {
     do drainJobs();
     while (runTicks());
     if (unhandled.size > 0) {
@@ -259,9 +263,13 @@ bind(Hook.rejected, (/** @type {unknown} */ promise, /** @type {unknown} */ reas
  * @param {boolean} wantsInput
  */
 function poll(due, wantsInput) {
-  const [wanted, events, count] = [2 * Wasi.SUBSCRIPTION_SIZEOF, 2 * Wasi.EVENT_SIZEOF, 4].map((size) => new Uint8Array(size));
+  const [wanted, events, count] = [2 * Wasi.SUBSCRIPTION_SIZEOF, 2 * Wasi.EVENT_SIZEOF, 4].map(
+    (size) => new Uint8Array(size),
+  );
   wanted[Wasi.SUBSCRIPTION_SOURCE] = Wasi.CLOCK_MONOTONIC;
-  new BigUint64Array(wanted.buffer)[Wasi.SUBSCRIPTION_TIMEOUT / 8] = BigInt(Math.max(Math.ceil((due - now()) * 1e6), 0));
+  new BigUint64Array(wanted.buffer)[Wasi.SUBSCRIPTION_TIMEOUT / 8] = BigInt(
+    Math.max(Math.ceil((due - now()) * 1e6), 0),
+  );
   wanted[Wasi.SUBSCRIPTION_SIZEOF + Wasi.SUBSCRIPTION_U] = Wasi.EVENTTYPE_FD_READ;
   // A host that cannot wait for stdin has it ready.
   const failed = system(Call.poll, wanted, events, wantsInput ? 2 : 1, count) !== 0;
@@ -288,7 +296,7 @@ function pop() {
   const first = queue[0];
   queue[0] = queue[queue.length - 1];
   queue.pop();
-  for (let index = 0; ; ) {
+  for (let index = 0; ;) {
     const [left, right] = [queue[2 * index + 1], queue[2 * index + 2]];
     const child = 2 * index + (right && (right.due - left.due || right.order - left.order) < 0 ? 2 : 1);
     if (!swapIfSooner(child, index)) return first;

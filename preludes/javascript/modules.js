@@ -2,7 +2,17 @@
 
 import { readText } from "./embedded.js";
 import { forgetRejections } from "./loop.js";
-import { bind, compile, evaluate, importMeta, phase, promiseResult, promiseState, system, systemWithText } from "./native.js";
+import {
+  bind,
+  compile,
+  evaluate,
+  importMeta,
+  phase,
+  promiseResult,
+  promiseState,
+  system,
+  systemWithText,
+} from "./native.js";
 import { dirname, fileUrl, resolvePath } from "./paths.js";
 import { codedError } from "./registry.js";
 
@@ -34,9 +44,16 @@ export const foreign = {
 
 /** @param {typeof plan} given */
 export function setImports({ imports, lazy, entry, suffixes }) {
-  plan = { imports: { ...plan.imports, ...imports }, lazy: { ...plan.lazy, ...lazy }, entry, suffixes: { ...plan.suffixes, ...suffixes } };
+  plan = {
+    imports: { ...plan.imports, ...imports },
+    lazy: { ...plan.lazy, ...lazy },
+    entry,
+    suffixes: { ...plan.suffixes, ...suffixes },
+  };
   // The engine asks again for a module that it has, if the import has attributes.
-  bind(Hook.load, (/** @type {string} */ name) => compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name, undefined, Eval.leaveImports));
+  bind(Hook.load, (/** @type {string} */ name) =>
+    compileModule(name.startsWith(BOOT) ? name.slice(BOOT.length) : name, undefined, Eval.leaveImports),
+  );
 }
 
 /** @param {string} path */
@@ -44,7 +61,10 @@ export function compileModule(path, file = path, flags = 0) {
   const known = compiled.get(path);
   if (known) return known;
   const facade = foreign.facade(path);
-  return remember(path, compileSource(facade ? BOOT + path : path, Eval.module | Eval.compileOnly | flags, facade ?? readText(file)));
+  return remember(
+    path,
+    compileSource(facade ? BOOT + path : path, Eval.module | Eval.compileOnly | flags, facade ?? readText(file)),
+  );
 }
 
 /** @type {typeof compile} Only the engine's parser says which file was too deep for its stack. */
@@ -100,10 +120,18 @@ function remember(path, module) {
   const suffix = plan.suffixes[path] ?? "";
   const filename = path.slice(0, path.length - suffix.length);
   const resolve = (/** @type {string} */ specifier) => {
-    const found = /^\.{0,2}\//.test(specifier) ? resolvePath(dirname(path), decodeURIComponent(specifier)) : locate(path, specifier);
+    const found = /^\.{0,2}\//.test(specifier)
+      ? resolvePath(dirname(path), decodeURIComponent(specifier))
+      : locate(path, specifier);
     return found.startsWith("/") ? fileUrl(found) + (specifier.endsWith("/") ? "/" : "") : found;
   };
-  Object.assign(importMeta(module), { url: fileUrl(filename) + suffix, filename, dirname: dirname(filename), main: path === plan.entry, resolve });
+  Object.assign(importMeta(module), {
+    url: fileUrl(filename) + suffix,
+    filename,
+    dirname: dirname(filename),
+    main: path === plan.entry,
+    resolve,
+  });
   return module;
 }
 
@@ -137,7 +165,10 @@ export function isKnown(path) {
 /** @param {string} code @param {string} specifier @param {string} from */
 export function notFound(code, specifier, from) {
   const why = code.endsWith("NOT_FOUND") ? "" : ` (${code})`;
-  return codedError(code, `Cannot find module '${specifier}'${why}\nfrom ${from}; only modules that are named by a literal are built in`);
+  return codedError(
+    code,
+    `Cannot find module '${specifier}'${why}\nfrom ${from}; only modules that are named by a literal are built in`,
+  );
 }
 
 /** @param {string} importer @param {string} specifier */
@@ -145,13 +176,21 @@ function locate(importer, specifier) {
   const listed = Object.hasOwn(plan.imports[importer] ?? {}, specifier) ? plan.imports[importer][specifier] : undefined;
   if (listed?.startsWith("!")) throw notFound(listed.slice(1), specifier, importer);
   const isPath = /^(?:\.{0,2}|file:)\//.test(specifier);
-  const path = listed ?? (isPath ? resolvePath(dirname(importer), decodeURIComponent(specifier.replace(/^file:/, ""))) : specifier.replace(/^(?:node:)?/, "node:"));
+  const path =
+    listed ??
+    (isPath
+      ? resolvePath(dirname(importer), decodeURIComponent(specifier.replace(/^file:/, "")))
+      : specifier.replace(/^(?:node:)?/, "node:"));
   if (!listed && !isKnown(path)) throw notFound("ERR_MODULE_NOT_FOUND", specifier, importer);
   return path;
 }
 
 bind(Hook.resolve, (/** @type {string} */ importer, /** @type {string} */ specifier) => {
-  if (specifier.startsWith(BOOT) && (importer.startsWith(BOOT) || importer.startsWith("/ruvy/wit/") || importer === plan.entry)) return specifier;
+  if (
+    specifier.startsWith(BOOT) &&
+    (importer.startsWith(BOOT) || importer.startsWith("/ruvy/wit/") || importer === plan.entry)
+  )
+    return specifier;
   if (importer.startsWith(BOOT)) return resolvePath(dirname(importer), specifier);
   const path = locate(importer, specifier);
   noteImport(path);

@@ -12,7 +12,10 @@ const capture = Reflect.get(Error, "captureStackTrace");
 function ownFrames(stack) {
   const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !/<null>|\/ruvy\/boot\//.test(line));
   const last = frames.findLastIndex((line) => !line.endsWith("(native)"));
-  return frames.slice(0, last + 1).filter((line) => !line.endsWith("<anonymous> (native)")).join("\n");
+  return frames
+    .slice(0, last + 1)
+    .filter((line) => !line.endsWith("<anonymous> (native)"))
+    .join("\n");
 }
 
 /**
@@ -22,7 +25,10 @@ function ownFrames(stack) {
  */
 function headed(stack, name, message) {
   if (typeof stack !== "string" || !/^(?: {4}at |$)/.test(stack)) return stack;
-  const frames = ownFrames(stack).replace(/(\/ruvy\/.*):1:(\d+)/g, (_, path, column) => `${path}:1:${Math.max(column - (shifts.get(path) ?? 0), 1)}`);
+  const frames = ownFrames(stack).replace(
+    /(\/ruvy\/.*):1:(\d+)/g,
+    (_, path, column) => `${path}:1:${Math.max(column - (shifts.get(path) ?? 0), 1)}`,
+  );
   return Error.prototype.toString.call({ name, message }) + (frames && `\n${frames}`);
 }
 

@@ -65,7 +65,7 @@ export function readSome(fd, buffer) {
 export function readAll(fd) {
   let bytes = new Uint8Array(1024);
   let size = 0;
-  for (let count; (count = readSome(fd, size === 0 ? bytes : bytes.subarray(size))) > 0; ) {
+  for (let count; (count = readSome(fd, size === 0 ? bytes : bytes.subarray(size))) > 0;) {
     size += count;
     if (size === bytes.length) bytes = new Uint8Array(bytes.buffer.transfer(size * 2));
   }

@@ -33,7 +33,7 @@ export function decodeUtf8(bytes, fatal) {
 
   let text = "";
   let good = 0;
-  for (let index = 0; index < bytes.length; ) {
+  for (let index = 0; index < bytes.length;) {
     const { length, needed } = sequenceAt(bytes, index);
     if (length !== needed) {
       if (fatal) throw new TypeError("The encoded data was not valid for encoding utf-8");

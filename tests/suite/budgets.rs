@@ -249,13 +249,15 @@ fn fuel_of_hot_paths_in_javascript() {
         const fib = (n) => (n < 2 ? n : fib(n - 1) + fib(n - 2));
         export function first() {}
         export function calls() { fib(20); }
-        export function anchors() { /^b/.test(text); }";
-    let exports = ["first", "calls", "anchors"];
+        export function anchors() { /^b/.test(text); }
+        export function ascii() { new TextDecoder().decode(new TextEncoder().encode(text)); }";
+    let exports = ["first", "calls", "anchors", "ascii"];
     let flags = String::from_iter(exports.map(|name| format!(" --export {name}")));
     let wasm = build(&Workspace::with(&[("app.js", source)]), &format!("app.js{flags}"));
-    let [_, calls, anchors] = fuel_of_each(&wasm, exports);
-    within("fast_paths.rs", calls, 18_400_000);
-    within("anchors.rs", anchors, 20_000);
+    let [_, calls, anchors, ascii] = fuel_of_each(&wasm, exports);
+    within("plain-calls.patch and speed.patch", calls, 18_400_000);
+    within("anchors.patch", anchors, 20_000);
+    within("ascii-in.patch and ascii-out.patch", ascii, 900_000);
 }
 
 fn fuel_of_each<const N: usize>(wasm: &[u8], exports: [&str; N]) -> [u64; N] {

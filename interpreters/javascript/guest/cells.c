@@ -17,7 +17,8 @@ JSValue value_of_cell(const struct cell *cell) {
     __builtin_unreachable();
 }
 
-// ASCII that is kept is read where it is. Anything else has been converted, and is about to be freed.
+// ASCII that is kept is read where it is. Anything else has been converted, and is about to be
+// freed.
 bool give_string(JSValue string, bool is_kept) {
     size_t length;
     const char *text = utf8_of(string, &length), *place = text;

@@ -19,15 +19,24 @@ void define_natives(void) {
         JSCFunction *function;
         int arity;
     } natives[] = {
-        [NATIVE_BIND] = {native_bind, 2},           [NATIVE_WRITE] = {native_write, 2},
-        [NATIVE_READ] = {native_read, 2},           [NATIVE_ENCODE] = {native_encode, 1},
-        [NATIVE_DECODE] = {native_decode, 1},       [NATIVE_SYSTEM] = {native_system, 5},
-        [NATIVE_FILE] = {native_file, 7},           [NATIVE_COMPILE] = {native_compile, 3},
-        [NATIVE_EVALUATE] = {native_evaluate, 1},   [NATIVE_META] = {native_meta, 1},
-        [NATIVE_NAMESPACE] = {native_namespace, 1}, [NATIVE_DRAIN] = {native_drain, 0},
-        [NATIVE_STATE] = {native_state, 1},         [NATIVE_RESULT] = {native_result, 1},
-        [NATIVE_JOB] = {native_job, 0},             [NATIVE_LOG] = {native_log, 0},
-        [NATIVE_EXCHANGE] = {native_exchange, 0},   [NATIVE_ATOM] = {native_atom, 1},
+        [NATIVE_BIND] = {native_bind, 2},
+        [NATIVE_WRITE] = {native_write, 2},
+        [NATIVE_READ] = {native_read, 2},
+        [NATIVE_ENCODE] = {native_encode, 1},
+        [NATIVE_DECODE] = {native_decode, 1},
+        [NATIVE_SYSTEM] = {native_system, 5},
+        [NATIVE_FILE] = {native_file, 7},
+        [NATIVE_COMPILE] = {native_compile, 3},
+        [NATIVE_EVALUATE] = {native_evaluate, 1},
+        [NATIVE_META] = {native_meta, 1},
+        [NATIVE_NAMESPACE] = {native_namespace, 1},
+        [NATIVE_DRAIN] = {native_drain, 0},
+        [NATIVE_STATE] = {native_state, 1},
+        [NATIVE_RESULT] = {native_result, 1},
+        [NATIVE_JOB] = {native_job, 0},
+        [NATIVE_LOG] = {native_log, 0},
+        [NATIVE_EXCHANGE] = {native_exchange, 0},
+        [NATIVE_ATOM] = {native_atom, 1},
     };
     JSValue list = JS_NewArray(context), global = JS_GetGlobalObject(context);
     for (size_t at = 0; at < sizeof natives / sizeof *natives; at++) {

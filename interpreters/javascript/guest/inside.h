@@ -9,7 +9,6 @@
 #define BEGIN_COLD _Pragma("clang attribute push(__attribute__((minsize)), apply_to = function)")
 #define END_COLD _Pragma("clang attribute pop")
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier): the compiler names it.
 extern GLOBAL uintptr_t __stack_pointer;
 
 // The host's stack that is left. Every function that can recurse counts against it.

@@ -54,7 +54,8 @@ static int run_job(void) {
 
 JSValue drain_jobs(void) {
     int outcome;
-    while ((outcome = run_job()) > 0) {}
+    while ((outcome = run_job()) > 0) {
+    }
     return outcome ? JS_EXCEPTION : JS_UNDEFINED;
 }
 

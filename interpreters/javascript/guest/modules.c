@@ -43,7 +43,9 @@ JSModuleDef *load_module(JSContext *, const char *path, void *) {
 
 // Tells the build a prelude's path, and then its bytecode.
 JSModuleDef *precompile_module(JSContext *, const char *path, void *) {
-    enum { STRIPPED = JS_WRITE_OBJ_BYTECODE | JS_WRITE_OBJ_STRIP_SOURCE | JS_WRITE_OBJ_STRIP_DEBUG };
+    enum {
+        STRIPPED = JS_WRITE_OBJ_BYTECODE | JS_WRITE_OBJ_STRIP_SOURCE | JS_WRITE_OBJ_STRIP_DEBUG
+    };
     JSValue compiled = compile_file(path);
     if (JS_IsException(compiled)) return NULL;
     size_t size;

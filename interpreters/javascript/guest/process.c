@@ -10,7 +10,6 @@
 BUILD("expired") int has_expired(void);
 ORIGINAL("free") void free_block(void *block);
 ORIGINAL("js_free_rt") void free_pooled(JSRuntime *runtime, void *block);
-// NOLINTNEXTLINE(bugprone-reserved-identifier): wasm-ld names it.
 void __wasm_call_ctors(void);
 
 // Whether the build is over.

@@ -73,7 +73,8 @@ static JSValue take(const struct node *node) {
     case QUICK_LIST: {
         JSValue list = made(JS_NewArray(context));
         for (uint32_t position = 0, count = next_number(); position < count; position++) {
-            expect_stored(JS_SetPropertyUint32(context, list, position, take(node_at(node->parts))));
+            expect_stored(
+                JS_SetPropertyUint32(context, list, position, take(node_at(node->parts))));
         }
         return list;
     }

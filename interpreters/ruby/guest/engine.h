@@ -1,5 +1,5 @@
-// What the glue uses of CRuby, whose headers no registry has for this target. The linker checks each
-// function's type, and offsets.rs reads each named offset from the engine's debug information.
+// What the glue uses of CRuby, whose headers no registry has for this target. The linker checks
+// each function's type, and offsets.rs reads each named offset from the engine's debug information.
 #pragma once
 
 #include "ruvy.h"

@@ -12,6 +12,8 @@ export function readDataUrl(href) {
   }
   const whole = given.startsWith(";") ? `text/plain${given}` : given;
   const essence = /^[\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+(?= *(?:;|$))/.exec(whole)?.[0];
-  const type = essence ? essence.toLowerCase() + whole.slice(essence.length).replace(/ *; */g, ";") : "text/plain;charset=US-ASCII";
+  const type = essence
+    ? essence.toLowerCase() + whole.slice(essence.length).replace(/ *; */g, ";")
+    : "text/plain;charset=US-ASCII";
   return { type, bytes: Uint8Array.from(text, (letter) => letter.charCodeAt(0)) };
 }

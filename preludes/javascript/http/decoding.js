@@ -30,7 +30,10 @@ function decoder(source, coding) {
   const step = async () => {
     if (!packed?.length) packed = await source.read();
     try {
-      if (packed?.length) stream ??= new (DECODERS[coding](packed[0]))((/** @type {Uint8Array} */ part) => part.length > 0 && parts.push(part));
+      if (packed?.length)
+        stream ??= new (DECODERS[coding](packed[0]))(
+          (/** @type {Uint8Array} */ part) => part.length > 0 && parts.push(part),
+        );
       stream?.push(packed?.slice(0, MOST_AT_ONCE) ?? new Uint8Array(0), !packed);
     } catch (cause) {
       source.close();
@@ -53,7 +56,10 @@ function decoder(source, coding) {
  * @param {import("../web/headers.js").Headers} headers
  */
 export function decoded(source, headers) {
-  const codings = (headers.get("content-encoding") ?? "").toLowerCase().split(/\s*,\s*/).filter((coding) => coding && coding !== "identity");
+  const codings = (headers.get("content-encoding") ?? "")
+    .toLowerCase()
+    .split(/\s*,\s*/)
+    .filter((coding) => coding && coding !== "identity");
   for (const coding of codings.filter((each) => lacking.delete(each))) {
     write(2, `Warning: fetch cannot decode ${coding}, so such a body is left as it came; have the server send gzip\n`);
   }

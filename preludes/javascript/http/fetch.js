@@ -21,13 +21,20 @@ const METHODS = ["GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS", "PATCH"];
 
 /** @type {Record<string, string>} Node's code for each of the host's errors. */
 const CODES = {
-  "DNS-error": "ENOTFOUND", "DNS-timeout": "EAI_AGAIN", "destination-not-found": "ENOTFOUND", "connection-refused": "ECONNREFUSED",
-  "connection-timeout": "UND_ERR_CONNECT_TIMEOUT", "connection-read-timeout": "UND_ERR_HEADERS_TIMEOUT", "HTTP-request-denied": "EACCES",
-  "TLS-protocol-error": "EPROTO", "TLS-certificate-error": "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
+  "DNS-error": "ENOTFOUND",
+  "DNS-timeout": "EAI_AGAIN",
+  "destination-not-found": "ENOTFOUND",
+  "connection-refused": "ECONNREFUSED",
+  "connection-timeout": "UND_ERR_CONNECT_TIMEOUT",
+  "connection-read-timeout": "UND_ERR_HEADERS_TIMEOUT",
+  "HTTP-request-denied": "EACCES",
+  "TLS-protocol-error": "EPROTO",
+  "TLS-certificate-error": "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
 };
 
 /** @param {string} cause @param {string} [code] */
-const failure = (cause, code) => new TypeError("fetch failed", { cause: code ? codedError(code, cause) : new Error(cause) });
+const failure = (cause, code) =>
+  new TypeError("fetch failed", { cause: code ? codedError(code, cause) : new Error(cause) });
 
 /**
  * Makes one request, and returns the host's response.
@@ -62,7 +69,10 @@ async function exchange(url, method, headers, body, signal) {
     request.setPathWithQuery(url.pathname + url.search);
     outflow = body && new Outflow(request);
     future = handle(request, undefined);
-    if (body) outflow?.send(body).catch((/** @type {unknown} */ error) => stop(new TypeError("fetch failed", { cause: error })));
+    if (body)
+      outflow
+        ?.send(body)
+        .catch((/** @type {unknown} */ error) => stop(new TypeError("fetch failed", { cause: error })));
     opened.add(pending);
     signal.addEventListener("abort", abort);
     for (let outcome; !cause; await ready(future)) {
@@ -84,9 +94,13 @@ async function exchange(url, method, headers, body, signal) {
 
 /** @param {string} location Its characters are bytes, of UTF-8 as a rule. @param {any} base */
 function redirectTarget(location, base) {
-  const next = URL.parse(location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`), base);
+  const next = URL.parse(
+    location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`),
+    base,
+  );
   if (!next) throw failure("invalid redirect");
-  if ((next.username || next.password) && next.origin !== base.origin) throw failure("a redirect to another origin has credentials");
+  if ((next.username || next.password) && next.origin !== base.origin)
+    throw failure("a redirect to another origin has credentials");
   return next;
 }
 
@@ -116,7 +130,8 @@ async function follow(request) {
       return fetchedResponse(content, own, status, url.href.replace(/#.*/, ""), redirects > 0);
     }
     const next = redirectTarget(location, url);
-    if (status !== 303 && body && !(body instanceof Uint8Array)) throw failure("a stream cannot be sent again after a redirect");
+    if (status !== 303 && body && !(body instanceof Uint8Array))
+      throw failure("a stream cannot be sent again after a redirect");
     if ((status === 303 && method !== "HEAD") || (status < 303 && method === "POST")) {
       [method, body] = ["GET", undefined];
       for (const name of ["encoding", "language", "length", "location", "type"]) headers.delete(`content-${name}`);
@@ -132,7 +147,13 @@ function fromData(request) {
   request.signal.throwIfAborted();
   const data = readDataUrl(request.url);
   if (!data) throw failure("failed to fetch the data URL");
-  return fetchedResponse(request.method === "HEAD" ? null : data.bytes, new Headers({ "content-type": data.type }), 200, request.url.replace(/#.*/, ""), false);
+  return fetchedResponse(
+    request.method === "HEAD" ? null : data.bytes,
+    new Headers({ "content-type": data.type }),
+    200,
+    request.url.replace(/#.*/, ""),
+    false,
+  );
 }
 
 /** @param {unknown} input @param {unknown} [options] */

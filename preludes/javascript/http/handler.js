@@ -55,9 +55,15 @@ function report(error) {
  * @returns {Promise<Response>}
  */
 async function ask(method, url, headers, body, context) {
-  const request = new Request(TRUSTED, { method, url, headers, body: method === "GET" || method === "HEAD" ? null : body });
+  const request = new Request(TRUSTED, {
+    method,
+    url,
+    headers,
+    body: method === "GET" || method === "HEAD" ? null : body,
+  });
   const response = await findApp().fetch(request, env, context);
-  if (!(response instanceof Response) || response.status === 0) throw new TypeError(`fetch must return a Response, not ${inspect(response)}`);
+  if (!(response instanceof Response) || response.status === 0)
+    throw new TypeError(`fetch must return a Response, not ${inspect(response)}`);
   return response;
 }
 
@@ -67,7 +73,7 @@ async function ask(method, url, headers, body, context) {
  * @param {() => boolean} isFatal Whether an uncaught error of this turn ends the wait, or is only reported.
  */
 function settle(promise, isFatal) {
-  for (let hasRun = false; !hasRun; ) {
+  for (let hasRun = false; !hasRun;) {
     try {
       runLoop(promise);
       hasRun = true;
@@ -78,7 +84,8 @@ function settle(promise, isFatal) {
     }
   }
   if (promiseState(promise) === State.rejected) throw promiseResult(promise);
-  if (promiseState(promise) === State.pending) throw new Error("The request waits for a promise that nothing can settle");
+  if (promiseState(promise) === State.pending)
+    throw new Error("The request waits for a promise that nothing can settle");
 }
 
 /** @param {any} incoming @param {any} outparam */
@@ -86,7 +93,11 @@ function handle(incoming, outparam) {
   const { tag, val } = incoming.method();
   const method = val ?? tag.toUpperCase();
   const authority = incoming.authority();
-  const url = urlOf(incoming.scheme()?.tag === "HTTPS" ? "https" : "http", authority || "localhost", incoming.pathWithQuery() ?? "/");
+  const url = urlOf(
+    incoming.scheme()?.tag === "HTTPS" ? "https" : "http",
+    authority || "localhost",
+    incoming.pathWithQuery() ?? "/",
+  );
   /** @type {unknown[]} */
   const later = [];
   let hasBegun = false;
@@ -111,7 +122,9 @@ function handle(incoming, outparam) {
     const headers = headersOf(incoming);
     // A host takes this one out of the others.
     if (authority) valuesOf(headers).set("host", [authority]);
-    await send(await ask(method, url, headers, new Incoming(new Inflow(incoming, false)), new Context(incoming, later)));
+    await send(
+      await ask(method, url, headers, new Incoming(new Inflow(incoming, false)), new Context(incoming, later)),
+    );
     while (later.length > 0) await later.shift();
   };
   const own = (turn.owner = {});

@@ -19,7 +19,11 @@ const MOST_HEADER_BYTES = 128 << 10;
 const HEADER_OVERHEAD = 72;
 
 /** These belong to one connection, which is the host's. */
-const OWN_HEADERS = new Set("connection host http2-settings keep-alive proxy-authenticate proxy-authorization proxy-connection te transfer-encoding upgrade".split(" "));
+const OWN_HEADERS = new Set(
+  "connection host http2-settings keep-alive proxy-authenticate proxy-authorization proxy-connection te transfer-encoding upgrade".split(
+    " ",
+  ),
+);
 
 /** @type {Map<any, { pollable: any, resolve: () => void, owner: unknown }>} By the stream or the response that each waits for. */
 const waits = new Map();
@@ -70,7 +74,12 @@ export function headersFrom(entries) {
   return trustedHeaders(
     entries.map(([name, bytes]) => {
       const text = decode(bytes);
-      return [name.toLowerCase(), text.length === bytes.length && !text.includes("\ufffd") ? text : Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")];
+      return [
+        name.toLowerCase(),
+        text.length === bytes.length && !text.includes("\ufffd")
+          ? text
+          : Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""),
+      ];
     }),
   );
 }
@@ -90,15 +99,22 @@ export function fieldsOf(headers, length) {
     for (const value of name === "set-cookie" || values.length === 1 ? values : [`${headers.get(name)}`]) {
       const bytes = encode(value);
       size += name.length + value.length + HEADER_OVERHEAD;
-      entries.push([name, bytes.length === value.length ? bytes : Uint8Array.from(value, (letter) => letter.charCodeAt(0))]);
+      entries.push([
+        name,
+        bytes.length === value.length ? bytes : Uint8Array.from(value, (letter) => letter.charCodeAt(0)),
+      ]);
     }
   });
   if (length !== undefined) entries.push(["content-length", encode(`${length}`)]);
-  if (size > MOST_HEADER_BYTES) throw codedError("UND_ERR_HEADERS_OVERFLOW", "the headers are over the host's limit of 128 KiB");
+  if (size > MOST_HEADER_BYTES)
+    throw codedError("UND_ERR_HEADERS_OVERFLOW", "the headers are over the host's limit of 128 KiB");
   try {
     return types.Fields.fromList(entries);
   } catch (/** @type {any} */ error) {
-    throw codedError("UND_ERR_INVALID_ARG", `the host refused one of the headers ${entries.map(([name]) => name).join(", ")}: ${error.payload?.tag}`);
+    throw codedError(
+      "UND_ERR_INVALID_ARG",
+      `the host refused one of the headers ${entries.map(([name]) => name).join(", ")}: ${error.payload?.tag}`,
+    );
   }
 }
 
@@ -173,9 +189,9 @@ export class Outflow {
   async send(body) {
     const source = body instanceof Uint8Array ? undefined : body;
     try {
-      for (let bytes = source ? await source.read() : /** @type {Uint8Array} */ (body); bytes; ) {
+      for (let bytes = source ? await source.read() : /** @type {Uint8Array} */ (body); bytes;) {
         // Some hosts hold what is written until they are told, and have room again once it is out.
-        for (let rest = bytes, isOut = false; ; ) {
+        for (let rest = bytes, isOut = false; ;) {
           if (!opened.has(this)) return source?.close();
           const room = Number(this.#stream.checkWrite());
           if (room === 0) await ready(this.#stream);

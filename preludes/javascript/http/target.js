@@ -9,7 +9,8 @@ const AUTHORITY = /^(?:[\w.~-]+|\[[\da-fA-F:.]+\])(?::\d*)?$/;
 const TARGET = /^\/[^\0-\x20\x7f#]*$/;
 
 /** These make a URL that parsing would leave as it is. Parsing costs more than most handlers do. */
-const PLAIN_AUTHORITY = /^(?:(?!xn--)[a-z][a-z\d-]*(?:\.(?!xn--)[a-z][a-z\d-]*)*|127\.0\.0\.1)(?::(?!80$|443$)[1-9]\d{1,3}|:[1-5]\d{4})?$/;
+const PLAIN_AUTHORITY =
+  /^(?:(?!xn--)[a-z][a-z\d-]*(?:\.(?!xn--)[a-z][a-z\d-]*)*|127\.0\.0\.1)(?::(?!80$|443$)[1-9]\d{1,3}|:[1-5]\d{4})?$/;
 const PLAIN_TARGET = /^(?:\/(?!\.|%2)[\w!$&()*+,.:;=@~%-]*)+(?:\?[\w!$&()*+,./:;=?@~%-]+)?$/;
 
 /**

@@ -13,7 +13,8 @@ const UPPER_FIRST = ["da", "mt"];
 const MOST_REMEMBERED = 4096;
 
 /** @param {string} packed @returns {Key} */
-const unpack = (packed) => /** @type {Key} */ (packed.includes("\x01") ? packed.split("\x01") : [packed, COMMON, COMMON]);
+const unpack = (packed) =>
+  /** @type {Key} */ (packed.includes("\x01") ? packed.split("\x01") : [packed, COMMON, COMMON]);
 
 class Weights {
   #bytes;
@@ -49,9 +50,14 @@ class Weights {
       if (words[1 + middle] < point) low = middle + 1;
       else high = middle;
     }
-    if (low === count || words[1 + low] !== point) return this.#root ? this.#root.#search(point) : `\xfd${String.fromCharCode(2 + (point >> 12), 2 + (point & 0xfff))}`;
+    if (low === count || words[1 + low] !== point)
+      return this.#root
+        ? this.#root.#search(point)
+        : `\xfd${String.fromCharCode(2 + (point >> 12), 2 + (point & 0xfff))}`;
     const start = 4 + 8 * count;
-    return String.fromCharCode(...this.#bytes.subarray(start + (low > 0 ? words[count + low] : 0), start + words[1 + count + low]));
+    return String.fromCharCode(
+      ...this.#bytes.subarray(start + (low > 0 ? words[count + low] : 0), start + words[1 + count + low]),
+    );
   }
 }
 
@@ -76,7 +82,8 @@ class Collator {
   constructor(locales, options) {
     const { tag, directory, language, keywords } = resolveLocale(locales);
     const collation = options?.collation ?? keywords.co ?? "default";
-    if (collation !== "default" && collation !== "standard") throw new RangeError(`Ruvy has only each locale's usual order, and not ${collation}`);
+    if (collation !== "default" && collation !== "standard")
+      throw new RangeError(`Ruvy has only each locale's usual order, and not ${collation}`);
     this.#weights = weightsOf(directory);
     this.#options = {
       locale: tag,
@@ -85,7 +92,12 @@ class Collator {
       ignorePunctuation: !!(options?.ignorePunctuation ?? language === "th"),
       collation: "default",
       numeric: !!(options?.numeric ?? keywords.kn === "true"),
-      caseFirst: choice(options, "caseFirst", "upper lower false", keywords.kf ?? (UPPER_FIRST.includes(language) ? "upper" : "false")),
+      caseFirst: choice(
+        options,
+        "caseFirst",
+        "upper lower false",
+        keywords.kf ?? (UPPER_FIRST.includes(language) ? "upper" : "false"),
+      ),
     };
   }
 
@@ -127,9 +139,14 @@ class Collator {
       primary += key[0];
       secondary = locale === "fr-CA" ? key[1] + secondary : secondary + key[1];
       tertiary += key[2];
-      if (key[0] && (sensitivity === "case" || caseFirst !== "false")) cases += (unit !== unit.toLowerCase()) === (caseFirst === "upper") ? "a" : "b";
+      if (key[0] && (sensitivity === "case" || caseFirst !== "false"))
+        cases += (unit !== unit.toLowerCase()) === (caseFirst === "upper") ? "a" : "b";
     }
-    return { base: [primary], accent: [primary, secondary], case: [primary, cases] }[/** @type {"base"} */ (sensitivity)]?.join("\x01") ?? [primary, secondary, cases, tertiary].join("\x01");
+    return (
+      { base: [primary], accent: [primary, secondary], case: [primary, cases] }[
+        /** @type {"base"} */ (sensitivity)
+      ]?.join("\x01") ?? [primary, secondary, cases, tertiary].join("\x01")
+    );
   }
 }
 

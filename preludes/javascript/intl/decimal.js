@@ -12,8 +12,13 @@ export function toDecimal(value) {
   const isExact = typeof value === "bigint" || (typeof value === "string" && /^[+-]?\d+(?:\.\d*)?$/.test(value));
   const number = isExact ? 0 : Number(value);
   if (!Number.isFinite(number)) return number;
-  const [, sign, whole, fraction = "", exponent = 0] = /^([+-]?)(\d+)(?:\.(\d*))?(?:e(.*))?$/.exec(isExact ? `${value}` : `${number}`) ?? [];
-  return { units: BigInt(whole + fraction), power: Number(exponent) - fraction.length, isNegative: sign === "-" || Object.is(number, -0) };
+  const [, sign, whole, fraction = "", exponent = 0] =
+    /^([+-]?)(\d+)(?:\.(\d*))?(?:e(.*))?$/.exec(isExact ? `${value}` : `${number}`) ?? [];
+  return {
+    units: BigInt(whole + fraction),
+    power: Number(exponent) - fraction.length,
+    isNegative: sign === "-" || Object.is(number, -0),
+  };
 }
 
 /** @param {Decimal} number The power of ten of its first digit. */
@@ -62,12 +67,16 @@ function roundTo({ units, power, isNegative }, to, { roundingMode, roundingIncre
 export function round(number, options) {
   const { maximumFractionDigits: places, maximumSignificantDigits: significant, roundingPriority } = options;
   const [byPlaces, byCount] = [-(places ?? 0), magnitude(number) + 1 - (significant ?? 0)];
-  const isCounted = places === undefined || (significant !== undefined && byCount <= byPlaces === (roundingPriority === "morePrecision"));
+  const isCounted =
+    places === undefined ||
+    (significant !== undefined && byCount <= byPlaces === (roundingPriority === "morePrecision"));
   const rounded = roundTo(number, isCounted ? byCount : byPlaces, options);
   const { units, power } = rounded;
   const text = `${units * 10n ** BigInt(Math.max(power, 0))}`.padStart(1 - Math.min(power, 0), "0");
   const point = text.length + Math.min(power, 0);
-  const least = isCounted ? (options.minimumSignificantDigits ?? 1) - 1 - magnitude(rounded) : (options.minimumFractionDigits ?? 0);
+  const least = isCounted
+    ? (options.minimumSignificantDigits ?? 1) - 1 - magnitude(rounded)
+    : (options.minimumFractionDigits ?? 0);
   const needed = text.slice(point).replace(/0+$/, "");
   const fraction = needed === "" && options.trailingZeroDisplay === "stripIfInteger" ? "" : needed.padEnd(least, "0");
   return { rounded, fraction, whole: text.slice(0, point).padStart(options.minimumIntegerDigits, "0") };

@@ -11,14 +11,20 @@ class Locale {
   /** @param {unknown} given @param {any} [options] */
   constructor(given, options = {}) {
     const own = parseTag(given);
-    const [language, script, region] = /** @type {const} */ (["language", "script", "region"]).map((part) => options[part] ?? own[part]);
+    const [language, script, region] = /** @type {const} */ (["language", "script", "region"]).map(
+      (part) => options[part] ?? own[part],
+    );
     const keywords = { ...own.keywords };
     for (const [name, key] of Object.entries(KEYWORDS)) {
       if (options[name] !== undefined) keywords[key] = options[name];
       define(this, { [name]: keywords[key] });
     }
     const { baseName } = parseTag([language, script, region].filter(Boolean).join("-"));
-    const extension = Object.entries(keywords).sort().flat().filter((part) => part !== "true").join("-");
+    const extension = Object.entries(keywords)
+      .sort()
+      .flat()
+      .filter((part) => part !== "true")
+      .join("-");
     this.#tag = baseName + (extension && `-u-${extension}`);
     define(this, { language, script, region, baseName, numeric: keywords.kn === "true" });
   }
@@ -42,7 +48,8 @@ export const Intl = {};
 export function choice(options, name, allowed, fallback) {
   const value = options?.[name];
   if (value === undefined) return fallback;
-  if (!allowed.split(" ").includes(`${value}`)) throw new RangeError(`Value ${value} out of range for Intl options property ${name}`);
+  if (!allowed.split(" ").includes(`${value}`))
+    throw new RangeError(`Value ${value} out of range for Intl options property ${name}`);
   return `${value}`;
 }
 
@@ -66,14 +73,18 @@ export const textOf = (parts) => parts.map(({ value }) => value).join("");
 
 /** @param {string} pattern With `{0}` and `{1}`. @param {Part[][]} values @returns {Part[]} */
 export function fill(pattern, ...values) {
-  return pattern.split(/\{(\d)\}/).flatMap((text, index) => (index % 2 ? values[Number(text)] : text ? [{ type: "literal", value: text }] : []));
+  return pattern
+    .split(/\{(\d)\}/)
+    .flatMap((text, index) => (index % 2 ? values[Number(text)] : text ? [{ type: "literal", value: text }] : []));
 }
 
 /** @param {Part[]} parts With neighbouring literals as one. */
 export function merged(parts) {
   return parts.reduce((all, part) => {
     const last = all.at(-1);
-    return last?.type === "literal" && part.type === "literal" ? all.with(-1, { ...last, value: last.value + part.value }) : [...all, part];
+    return last?.type === "literal" && part.type === "literal"
+      ? all.with(-1, { ...last, value: last.value + part.value })
+      : [...all, part];
   }, /** @type {Part[]} */ ([]));
 }
 
@@ -86,7 +97,9 @@ export function reusing(make) {
   /** @type {{ locales: unknown, options: string | undefined, made: T } | undefined} */
   let last;
   return (/** @type {unknown} */ locales, /** @type {unknown} */ options) => {
-    const isPlain = typeof locales !== "object" && (options === undefined || Object.getPrototypeOf(options ?? 0) === Object.prototype);
+    const isPlain =
+      typeof locales !== "object" &&
+      (options === undefined || Object.getPrototypeOf(options ?? 0) === Object.prototype);
     const key = isPlain ? JSON.stringify(options) : undefined;
     if (isPlain && last && last.locales === locales && last.options === key) return last.made;
     const made = make(locales, options);
@@ -100,5 +113,13 @@ define(Intl, {
   [Symbol.toStringTag]: "Intl",
   getCanonicalLocales: (/** @type {unknown} */ locales) => [...new Set(tagsOf(locales).map(({ tag }) => tag))],
 });
-guard(Intl, "Intl.", ["Collator", "DateTimeFormat", "ListFormat", "NumberFormat", "PluralRules", "RelativeTimeFormat", "Segmenter"]);
+guard(Intl, "Intl.", [
+  "Collator",
+  "DateTimeFormat",
+  "ListFormat",
+  "NumberFormat",
+  "PluralRules",
+  "RelativeTimeFormat",
+  "Segmenter",
+]);
 defineGlobals({ Intl });

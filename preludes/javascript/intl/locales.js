@@ -21,7 +21,10 @@ export function lookUp(name, key) {
   const { text, parsed } = table;
   if (!parsed.has(key)) {
     const start = text.indexOf(`\n${key}\t`);
-    parsed.set(key, start < 0 ? undefined : JSON.parse(text.slice(start + key.length + 2, text.indexOf("\n", start + 1))));
+    parsed.set(
+      key,
+      start < 0 ? undefined : JSON.parse(text.slice(start + key.length + 2, text.indexOf("\n", start + 1))),
+    );
   }
   return parsed.get(key);
 }
@@ -32,7 +35,9 @@ export const entryOf = (locale, part, key) => lookUp(`${locale.directory}/${part
 /** @param {string} tag It, and what is left as each subtag is dropped, as far as CLDR has them. */
 function lineage(tag) {
   const parts = tag.split("-");
-  return parts.map((_, dropped) => parts.slice(0, parts.length - dropped).join("-")).filter((own) => lookUp("index", own) !== undefined);
+  return parts
+    .map((_, dropped) => parts.slice(0, parts.length - dropped).join("-"))
+    .filter((own) => lookUp("index", own) !== undefined);
 }
 
 /** Where Node takes it from. */
@@ -46,7 +51,8 @@ function firstOf(locales) {
   for (const { baseName, language, keywords } of tagsOf(locales)) {
     const known = lineage(baseName);
     const tag = known.find((own) => lookUp("index", own));
-    if (tag !== known[0]) warnOnce(`this module does not have the locale ${known[0]}, and uses another; build with --locale ${known[0]}`);
+    if (tag !== known[0])
+      warnOnce(`this module does not have the locale ${known[0]}, and uses another; build with --locale ${known[0]}`);
     if (tag) return { tag, directory: lookUp("index", tag), language, keywords };
   }
   return undefined;
@@ -59,7 +65,12 @@ export function resolveLocale(locales) {
 
 /** @param {Locale} locale @param {any} options The name of its digits, and those. @returns {[string, string[]]} */
 export function digitsFor(locale, options) {
-  const names = [options?.numberingSystem, locale.keywords.nu, entryOf(locale, "numbers", "defaultNumberingSystem"), "latn"];
+  const names = [
+    options?.numberingSystem,
+    locale.keywords.nu,
+    entryOf(locale, "numbers", "defaultNumberingSystem"),
+    "latn",
+  ];
   const name = names.find((each) => each && lookUp("digits", each));
   return [name, [...lookUp("digits", name)]];
 }
@@ -72,7 +83,12 @@ export function digitsFor(locale, options) {
  */
 export function addClass(name, type, isCallable = false) {
   const shown = isCallable ? new Proxy(type, { apply: (_, __, values) => new type(...values) }) : type;
-  define(type, { supportedLocalesOf: (/** @type {unknown} */ locales) => tagsOf(locales).filter(({ baseName }) => lineage(baseName).length > 0).map(({ tag }) => tag) });
+  define(type, {
+    supportedLocalesOf: (/** @type {unknown} */ locales) =>
+      tagsOf(locales)
+        .filter(({ baseName }) => lineage(baseName).length > 0)
+        .map(({ tag }) => tag),
+  });
   define(type.prototype, { constructor: shown, [Symbol.toStringTag]: `Intl.${name}` });
   define(Intl, { [name]: shown });
 }

@@ -46,13 +46,24 @@ export class NumberFormat {
     this.#numerals = numerals;
     this.#digits = digitOptions(options, places, isMoney || style === "percent" ? places : 3, isCompact);
     this.#options = {
-      numberingSystem, style, currency,
-      currencyDisplay: isMoney ? choice(options, "currencyDisplay", "code symbol narrowSymbol name", "symbol") : undefined,
+      numberingSystem,
+      style,
+      currency,
+      currencyDisplay: isMoney
+        ? choice(options, "currencyDisplay", "code symbol narrowSymbol name", "symbol")
+        : undefined,
       currencySign: isMoney ? choice(options, "currencySign", "standard accounting", "standard") : undefined,
       unit: style === "unit" ? `${options.unit}` : undefined,
       unitDisplay: style === "unit" ? choice(options, "unitDisplay", "short narrow long", "short") : undefined,
       ...this.#digits,
-      useGrouping: grouping === undefined ? (isCompact ? "min2" : "auto") : grouping === true ? "always" : grouping && choice(options, "useGrouping", "min2 auto always"),
+      useGrouping:
+        grouping === undefined
+          ? isCompact
+            ? "min2"
+            : "auto"
+          : grouping === true
+            ? "always"
+            : grouping && choice(options, "useGrouping", "min2 auto always"),
       notation,
       compactDisplay: isCompact ? choice(options, "compactDisplay", "short long", "short") : undefined,
       signDisplay: choice(options, "signDisplay", "auto never always exceptZero negative", "auto"),
@@ -75,7 +86,9 @@ export class NumberFormat {
 
   /** @param {string} name */
   #data(name) {
-    const [own, latin] = [this.#options.numberingSystem, "latn"].map((system) => entryOf(this.#locale, "numbers", `${name}-numberSystem-${system}`));
+    const [own, latin] = [this.#options.numberingSystem, "latn"].map((system) =>
+      entryOf(this.#locale, "numbers", `${name}-numberSystem-${system}`),
+    );
     return own ?? latin;
   }
 
@@ -83,43 +96,78 @@ export class NumberFormat {
   #parts(value) {
     const { style, currencyDisplay, currencySign, signDisplay } = this.#options;
     const [number, symbols] = [toDecimal(value), this.#data("symbols")];
-    const kind = style === "percent" ? "percent" : style === "currency" && currencyDisplay !== "name" ? "currency" : "decimal";
+    const kind =
+      style === "percent" ? "percent" : style === "currency" && currencyDisplay !== "name" ? "currency" : "decimal";
     let pattern = this.#data(`${kind}Formats`)[kind === "currency" ? currencySign : "standard"];
-    let [body, category, isZero] = [[{ type: number === number ? "infinity" : "nan", value: number === number ? symbols.infinity : symbols.nan }], "other", number !== number];
+    let [body, category, isZero] = [
+      [{ type: number === number ? "infinity" : "nan", value: number === number ? symbols.infinity : symbols.nan }],
+      "other",
+      number !== number,
+    ];
     if (typeof number !== "number") {
-      const { shown, exponent, compact } = this.#scale({ ...number, power: number.power + (style === "percent" ? 2 : 0) }, kind);
+      const { shown, exponent, compact } = this.#scale(
+        { ...number, power: number.power + (style === "percent" ? 2 : 0) },
+        kind,
+      );
       body = [...this.#body(shown, pattern), ...this.#exponent(exponent)];
-      category = categoryOf(this.#locale, compact ? { whole: shown.whole + shown.fraction.padEnd(exponent, "0"), fraction: "" } : shown);
+      category = categoryOf(
+        this.#locale,
+        compact ? { whole: shown.whole + shown.fraction.padEnd(exponent, "0"), fraction: "" } : shown,
+      );
       isZero = shown.rounded.units === 0n;
       if (compact && kind === "currency") pattern = compact;
       else if (compact) body = this.#affixed(compact.split(";")[0], body);
     }
     const isNegative = typeof number === "number" ? number < 0 : number.isNegative;
-    const hasSign = signDisplay === "always" || (signDisplay === "auto" ? isNegative : !isZero && (signDisplay === "exceptZero" || (signDisplay === "negative" && isNegative)));
+    const hasSign =
+      signDisplay === "always" ||
+      (signDisplay === "auto"
+        ? isNegative
+        : !isZero && (signDisplay === "exceptZero" || (signDisplay === "negative" && isNegative)));
     const [positive, negative = `-${positive}`] = pattern.split(";");
-    const signed = !hasSign ? positive : isNegative ? negative : negative.includes("-") ? negative.replace("-", "+") : `+${positive}`;
+    const signed = !hasSign
+      ? positive
+      : isNegative
+        ? negative
+        : negative.includes("-")
+          ? negative.replace("-", "+")
+          : `+${positive}`;
     return this.#named(this.#affixed(signed, body), category);
   }
 
   /** @param {Decimal} number @param {string} kind Rounds it, with as much as its notation takes into a power of ten. */
   #scale(number, kind) {
     const { notation, compactDisplay } = this.#options;
-    const formsIn = (/** @type {any} */ formats) => (kind === "currency" ? formats?.short?.standard : formats?.[compactDisplay]?.decimalFormat);
+    const formsIn = (/** @type {any} */ formats) =>
+      kind === "currency" ? formats?.short?.standard : formats?.[compactDisplay]?.decimalFormat;
     const name = kind === "currency" ? "currencyFormats" : "decimalFormats";
-    const forms = notation === "compact" ? (formsIn(this.#data(name)) ?? formsIn(entryOf(this.#locale, "numbers", `${name}-numberSystem-latn`))) : undefined;
+    const forms =
+      notation === "compact"
+        ? (formsIn(this.#data(name)) ?? formsIn(entryOf(this.#locale, "numbers", `${name}-numberSystem-latn`)))
+        : undefined;
     /** @param {number} size */
     const at = (size) => {
       while (forms && size > 3 && !counted(forms, `1${"0".repeat(size)}`, "other")) size--;
       const form = counted(forms, `1${"0".repeat(Math.max(size, 0))}`, "other");
       const byForm = form && form !== "0" ? size + 1 - (DIGITS.exec(form)?.[0].length ?? 1) : 0;
-      const exponent = notation === "scientific" ? size : notation === "engineering" ? 3 * Math.floor(size / 3) : byForm;
+      const exponent =
+        notation === "scientific" ? size : notation === "engineering" ? 3 * Math.floor(size / 3) : byForm;
       const shown = round({ ...number, power: number.power - exponent }, this.#digits);
-      const exact = shown.whole === "1" && !shown.fraction ? forms?.[`1${"0".repeat(Math.max(size, 0))}-count-1`] : undefined;
-      return { shown, exponent, compact: byForm ? (exact ?? counted(forms, `1${"0".repeat(size)}`, categoryOf(this.#locale, shown))) : undefined };
+      const exact =
+        shown.whole === "1" && !shown.fraction ? forms?.[`1${"0".repeat(Math.max(size, 0))}-count-1`] : undefined;
+      return {
+        shown,
+        exponent,
+        compact: byForm
+          ? (exact ?? counted(forms, `1${"0".repeat(size)}`, categoryOf(this.#locale, shown)))
+          : undefined,
+      };
     };
     const first = at(magnitude(number));
     // Rounding may have added a digit.
-    return notation !== "standard" && magnitude(first.shown.rounded) + first.exponent > magnitude(number) ? at(magnitude(number) + 1) : first;
+    return notation !== "standard" && magnitude(first.shown.rounded) + first.exponent > magnitude(number)
+      ? at(magnitude(number) + 1)
+      : first;
   }
 
   /** @param {string} digits */
@@ -131,18 +179,41 @@ export class NumberFormat {
   #body({ whole, fraction }, pattern) {
     const [{ useGrouping, style }, symbols] = [this.#options, this.#data("symbols")];
     /** @type {Record<string, string>} */
-    const own = style === "currency" ? { decimal: symbols.currencyDecimal, group: symbols.currencyGroup, ...defined(this.#currency() ?? {}) } : {};
-    const sizes = (DIGITS.exec(pattern)?.[0] ?? "").split(".")[0].split(",").slice(1).map((group) => group.length);
-    const least = useGrouping === "always" ? 1 : Math.max(useGrouping === "min2" ? 2 : 1, Number(entryOf(this.#locale, "numbers", "minimumGroupingDigits")));
+    const own =
+      style === "currency"
+        ? { decimal: symbols.currencyDecimal, group: symbols.currencyGroup, ...defined(this.#currency() ?? {}) }
+        : {};
+    const sizes = (DIGITS.exec(pattern)?.[0] ?? "")
+      .split(".")[0]
+      .split(",")
+      .slice(1)
+      .map((group) => group.length);
+    const least =
+      useGrouping === "always"
+        ? 1
+        : Math.max(useGrouping === "min2" ? 2 : 1, Number(entryOf(this.#locale, "numbers", "minimumGroupingDigits")));
     const parts = [];
     let end = whole.length;
     const first = sizes.at(-1) ?? 3;
-    for (let size = first; useGrouping && (sizes.length > 0 || useGrouping === "always") && whole.length - first >= least && end > size; size = sizes.at(-2) ?? size) {
-      parts.unshift({ type: "group", value: own.group ?? symbols.group }, { type: "integer", value: this.#written(whole.slice(end - size, end)) });
+    for (
+      let size = first;
+      useGrouping && (sizes.length > 0 || useGrouping === "always") && whole.length - first >= least && end > size;
+      size = sizes.at(-2) ?? size
+    ) {
+      parts.unshift(
+        { type: "group", value: own.group ?? symbols.group },
+        { type: "integer", value: this.#written(whole.slice(end - size, end)) },
+      );
       end -= size;
     }
     parts.unshift({ type: "integer", value: this.#written(whole.slice(0, end)) });
-    return fraction ? [...parts, { type: "decimal", value: own.decimal ?? symbols.decimal }, { type: "fraction", value: this.#written(fraction) }] : parts;
+    return fraction
+      ? [
+          ...parts,
+          { type: "decimal", value: own.decimal ?? symbols.decimal },
+          { type: "fraction", value: this.#written(fraction) },
+        ]
+      : parts;
   }
 
   /** @param {number} exponent @returns {Part[]} */
@@ -150,7 +221,11 @@ export class NumberFormat {
     if (!["scientific", "engineering"].includes(this.#options.notation)) return [];
     const { exponential, minusSign } = this.#data("symbols");
     const sign = exponent < 0 ? word("exponentMinusSign", minusSign) : [];
-    return [{ type: "exponentSeparator", value: exponential }, ...sign, { type: "exponentInteger", value: this.#written(`${Math.abs(exponent)}`) }];
+    return [
+      { type: "exponentSeparator", value: exponential },
+      ...sign,
+      { type: "exponentInteger", value: this.#written(`${Math.abs(exponent)}`) },
+    ];
   }
 
   #currency() {
@@ -163,23 +238,33 @@ export class NumberFormat {
     const names = currency && currencyDisplay !== "code" ? this.#currency() : undefined;
     const symbol = (currencyDisplay === "narrowSymbol" && names?.["symbol-alt-narrow"]) || (names?.symbol ?? currency);
     // A symbol's letters do not touch the digits.
-    const isLetter = (/** @type {number} */ end) => body[0].type === "integer" && !/[\p{S}\p{Z}]/u.test([...(symbol ?? "$")].at(end));
-    const spaced = pattern.replace(/¤(?=[#0])/, isLetter(-1) ? "¤\u00a0" : "¤").replace(/(?<=[#0])¤/, isLetter(0) ? "\u00a0¤" : "¤");
+    const isLetter = (/** @type {number} */ end) =>
+      body[0].type === "integer" && !/[\p{S}\p{Z}]/u.test([...(symbol ?? "$")].at(end));
+    const spaced = pattern
+      .replace(/¤(?=[#0])/, isLetter(-1) ? "¤\u00a0" : "¤")
+      .replace(/(?<=[#0])¤/, isLetter(0) ? "\u00a0¤" : "¤");
     return spaced.split(/([#0](?:[#0,.]*[#0])?|(?<!')[-+%¤](?!'))/).flatMap((text) => {
       if (DIGITS.test(text)) return body;
       if (text === "¤") return word("currency", symbol);
       const sign = { "-": "minusSign", "+": "plusSign", "%": "percentSign" }[text];
-      return sign ? word(sign, symbols[sign]) : word(/\p{L}/u.test(text) ? "compact" : "literal", text.replaceAll("'", ""));
+      return sign
+        ? word(sign, symbols[sign])
+        : word(/\p{L}/u.test(text) ? "compact" : "literal", text.replaceAll("'", ""));
     });
   }
 
   /** @param {Part[]} parts @param {string} category Adds the name of the unit or the currency. */
   #named(parts, category) {
     const { style, currency, currencyDisplay } = this.#options;
-    if (style === "unit") return this.#unitPattern(category).split(/(\{0\})/).flatMap((text) => (text === "{0}" ? parts : word("unit", text)));
+    if (style === "unit")
+      return this.#unitPattern(category)
+        .split(/(\{0\})/)
+        .flatMap((text) => (text === "{0}" ? parts : word("unit", text)));
     if (currencyDisplay !== "name") return parts;
     const value = counted(this.#currency(), "displayName", category) ?? this.#currency()?.displayName ?? currency;
-    return fill(counted(this.#data("currencyFormats"), "unitPattern", category) ?? "{0} {1}", parts, [{ type: "currency", value }]);
+    return fill(counted(this.#data("currencyFormats"), "unitPattern", category) ?? "{0} {1}", parts, [
+      { type: "currency", value },
+    ]);
   }
 
   /** @param {string} category @returns {string} */
@@ -189,9 +274,13 @@ export class NumberFormat {
     const whole = counted(formsOf(unit), "unitPattern", category);
     if (whole) return whole;
     const [above, below, ...more] = unit.split("-per-").map(formsOf);
-    if (!above || !below || more.length > 0) throw new RangeError(`Invalid unit argument for Intl.NumberFormat() '${unit}'`);
+    if (!above || !below || more.length > 0)
+      throw new RangeError(`Invalid unit argument for Intl.NumberFormat() '${unit}'`);
     const name = counted(below, "unitPattern", "one").replace("{0}", "").trim();
-    return (below.perUnitPattern ?? formsOf("per").compoundUnitPattern.replace("{1}", name)).replace("{0}", counted(above, "unitPattern", category));
+    return (below.perUnitPattern ?? formsOf("per").compoundUnitPattern.replace("{1}", name)).replace(
+      "{0}",
+      counted(above, "unitPattern", category),
+    );
   }
 }
 

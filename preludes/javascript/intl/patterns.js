@@ -14,8 +14,15 @@ const KINDS = { L: "M", c: "E", e: "E", b: "a", B: "a", H: "h", K: "h", k: "h", 
 const DATE_KINDS = "GyMEd";
 /** @type {Record<string, [item: string, field: string]>} */
 const APPENDED = {
-  G: ["Era", "era"], y: ["Year", "year"], M: ["Month", "month"], E: ["Day-Of-Week", "weekday"], d: ["Day", "day"],
-  h: ["Hour", "hour"], m: ["Minute", "minute"], s: ["Second", "second"], z: ["Timezone", "zone"],
+  G: ["Era", "era"],
+  y: ["Year", "year"],
+  M: ["Month", "month"],
+  E: ["Day-Of-Week", "weekday"],
+  d: ["Day", "day"],
+  h: ["Hour", "hour"],
+  m: ["Minute", "minute"],
+  s: ["Second", "second"],
+  z: ["Timezone", "zone"],
 };
 const MISSING = 0x1000;
 
@@ -42,19 +49,34 @@ export function skeletonOf(pattern) {
 /** @param {string} field Fields that look alike have near numbers. */
 function rank(field) {
   const variant = 0x10 * ({ H: 10, k: 11, K: 1, L: 1, c: 2, B: 3, b: 1, v: 1, O: 2 }[field[0]] ?? 0);
-  return isText(field) ? -(0x100 + variant + (field.length === 5 ? 1 : Math.max(field.length, 3))) : 0x100 + variant + field.length;
+  return isText(field)
+    ? -(0x100 + variant + (field.length === 5 ? 1 : Math.max(field.length, 3)))
+    : 0x100 + variant + field.length;
 }
 
 /** @param {Locale} locale */
 function candidatesOf(locale) {
   if (!candidates.has(locale.directory)) {
-    const styles = ["dateFormats", "timeFormats"].flatMap((name) => Object.values(entryOf(locale, "calendar", name)).map(plain));
+    const styles = ["dateFormats", "timeFormats"].flatMap((name) =>
+      Object.values(entryOf(locale, "calendar", name)).map(plain),
+    );
     // Of those that differ only in their padding, the longest style counts.
-    const bases = styles.map((pattern) => Object.values(skeletonOf(pattern)).map((field) => (isText(field) ? field : field[0])).sort().join());
-    const available = Object.entries(entryOf(locale, "calendar", "dateTimeFormats").availableFormats).filter(([key]) => !/[-QwW]/.test(key));
+    const bases = styles.map((pattern) =>
+      Object.values(skeletonOf(pattern))
+        .map((field) => (isText(field) ? field : field[0]))
+        .sort()
+        .join(),
+    );
+    const available = Object.entries(entryOf(locale, "calendar", "dateTimeFormats").availableFormats).filter(
+      ([key]) => !/[-QwW]/.test(key),
+    );
     candidates.set(locale.directory, [
       ...available.map(([key, pattern]) => ({ skeleton: skeletonOf(key), pattern: plain(pattern), isExact: true })),
-      ...[...styles.filter((_, index) => bases.indexOf(bases[index]) === index), ..."GyMEdaHmsSv"].map((pattern) => ({ skeleton: skeletonOf(pattern), pattern, isExact: false })),
+      ...[...styles.filter((_, index) => bases.indexOf(bases[index]) === index), ..."GyMEdaHmsSv"].map((pattern) => ({
+        skeleton: skeletonOf(pattern),
+        pattern,
+        isExact: false,
+      })),
     ]);
   }
   return candidates.get(locale.directory) ?? [];
@@ -67,7 +89,10 @@ function nearest(locale, wanted) {
   for (const candidate of candidatesOf(locale)) {
     const own = candidate.skeleton;
     if (Object.keys(own).some((kind) => !wanted[kind])) continue;
-    const distance = kinds.reduce((sum, kind) => sum + (own[kind] ? Math.abs(rank(own[kind]) - rank(wanted[kind])) : MISSING), 0);
+    const distance = kinds.reduce(
+      (sum, kind) => sum + (own[kind] ? Math.abs(rank(own[kind]) - rank(wanted[kind])) : MISSING),
+      0,
+    );
     if (distance < least) [best, least] = [candidate, distance];
   }
   const pattern = best.pattern.replace(TOKEN, (field, letter) => {
@@ -75,8 +100,14 @@ function nearest(locale, wanted) {
     if (!asked || kind === "m") return field;
     if (kind === "s") return field + (wanted.S ? `${DECIMAL_POINT}${wanted.S}` : "");
     const own = best.skeleton[kind];
-    const keepsWidth = best.isExact && own && ((own.length === (kind === "E" ? Math.max(asked.length, 3) : asked.length) && isText(asked) === isText(field)) || isText(field) !== isText(own));
-    return ("hMEy".includes(kind) ? letter : asked[0]).repeat(keepsWidth ? field.length : kind === "E" ? Math.max(asked.length, 3) : asked.length);
+    const keepsWidth =
+      best.isExact &&
+      own &&
+      ((own.length === (kind === "E" ? Math.max(asked.length, 3) : asked.length) && isText(asked) === isText(field)) ||
+        isText(field) !== isText(own));
+    return ("hMEy".includes(kind) ? letter : asked[0]).repeat(
+      keepsWidth ? field.length : kind === "E" ? Math.max(asked.length, 3) : asked.length,
+    );
   });
   return { pattern, lacking: kinds.filter((kind) => !best.skeleton[kind] && !(kind === "S" && best.skeleton.s)) };
 }
@@ -89,7 +120,10 @@ function appending(locale, wanted, kinds) {
     const next = nearest(locale, only(lacking));
     const [item, field] = APPENDED[lacking.findLast((kind) => !next.lacking.includes(kind)) ?? ""] ?? [];
     const joint = entryOf(locale, "calendar", "dateTimeFormats").appendItems[item] ?? "{0} {1}";
-    pattern = joint.replace("{0}", pattern).replace("{1}", next.pattern).replace("{2}", `'${entryOf(locale, "fields", `${field}`)?.displayName}'`);
+    pattern = joint
+      .replace("{0}", pattern)
+      .replace("{1}", next.pattern)
+      .replace("{2}", `'${entryOf(locale, "fields", `${field}`)?.displayName}'`);
     lacking = next.lacking.length < lacking.length ? next.lacking : [];
   }
   return pattern;
@@ -97,7 +131,9 @@ function appending(locale, wanted, kinds) {
 
 /** @param {Locale} locale @param {string} style @param {string} date @param {string} time @returns {string} */
 export function joined(locale, style, date, time) {
-  const joint = entryOf(locale, "calendar", "dateTimeFormats-atTime")?.standard[style] ?? entryOf(locale, "calendar", "dateTimeFormats")[style];
+  const joint =
+    entryOf(locale, "calendar", "dateTimeFormats-atTime")?.standard[style] ??
+    entryOf(locale, "calendar", "dateTimeFormats")[style];
   return joint.replace("{1}", date).replace("{0}", time);
 }
 

@@ -32,7 +32,9 @@ class PluralRules {
   /** @param {unknown} value */
   select(value) {
     const number = toDecimal(Number(value));
-    return typeof number === "number" ? "other" : categoryOf(this.#locale, round(number, this.#digits), this.#type === "ordinal" ? ordinals : cardinals);
+    return typeof number === "number"
+      ? "other"
+      : categoryOf(this.#locale, round(number, this.#digits), this.#type === "ordinal" ? ordinals : cardinals);
   }
 
   resolvedOptions() {

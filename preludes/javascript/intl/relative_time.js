@@ -17,7 +17,10 @@ class RelativeTimeFormat {
   constructor(locales, options) {
     this.#locale = resolveLocale(locales);
     this.#numbers = new NumberFormat(locales, { numberingSystem: options?.numberingSystem });
-    this.#options = { style: choice(options, "style", "long short narrow", "long"), numeric: choice(options, "numeric", "always auto", "always") };
+    this.#options = {
+      style: choice(options, "style", "long short narrow", "long"),
+      numeric: choice(options, "numeric", "always auto", "always"),
+    };
   }
 
   /** @param {number} value @param {string} unit */
@@ -33,12 +36,21 @@ class RelativeTimeFormat {
     const forms = entryOf(this.#locale, "fields", style === "long" ? unit : `${unit}-${style}`);
     const named = numeric === "auto" && forms[`relative-type-${Number(value)}`];
     const patterns = forms[`relativeTime-type-${number.isNegative ? "past" : "future"}`];
-    const pattern = patterns[`relativeTimePattern-count-${categoryOf(this.#locale, round(number, digitOptions({}, 0, 3)))}`] ?? patterns["relativeTimePattern-count-other"];
-    return fill(named || pattern, this.#numbers.formatToParts(Math.abs(value)).map((part) => ({ ...part, unit })));
+    const pattern =
+      patterns[`relativeTimePattern-count-${categoryOf(this.#locale, round(number, digitOptions({}, 0, 3)))}`] ??
+      patterns["relativeTimePattern-count-other"];
+    return fill(
+      named || pattern,
+      this.#numbers.formatToParts(Math.abs(value)).map((part) => ({ ...part, unit })),
+    );
   }
 
   resolvedOptions() {
-    return { locale: this.#locale.tag, ...this.#options, numberingSystem: this.#numbers.resolvedOptions().numberingSystem };
+    return {
+      locale: this.#locale.tag,
+      ...this.#options,
+      numberingSystem: this.#numbers.resolvedOptions().numberingSystem,
+    };
   }
 }
 

@@ -25,7 +25,10 @@ function seconds(text) {
 
 /** @param {string} text A rule in the form of POSIX's TZ, with days as months, weeks and weekdays. @returns {Zone["at"] | undefined} */
 function ruleOf(text) {
-  const found = /^(?:<.*?>|[a-z]{3,})([-+\d:]+)(?:(?:<.*?>|[a-z]{3,})([-+\d:]*),M([\d.]+)(?:\/([-\d:]+))?,M([\d.]+)(?:\/([-\d:]+))?)?$/i.exec(text);
+  const found =
+    /^(?:<.*?>|[a-z]{3,})([-+\d:]+)(?:(?:<.*?>|[a-z]{3,})([-+\d:]*),M([\d.]+)(?:\/([-\d:]+))?,M([\d.]+)(?:\/([-\d:]+))?)?$/i.exec(
+      text,
+    );
   if (!found) return undefined;
   const [, standard, summer, startDay, startTime = "2", endDay, endTime = "2"] = found;
   const winter = { offset: 0 - seconds(standard), isDaylight: false };
@@ -40,7 +43,10 @@ function ruleOf(text) {
   return (time) => {
     if (!startDay) return winter;
     const year = new Date((time + winter.offset) * 1000).getUTCFullYear();
-    const [start, end] = [midnight(year, startDay) + seconds(startTime) - winter.offset, midnight(year, endDay) + seconds(endTime) - daylight.offset];
+    const [start, end] = [
+      midnight(year, startDay) + seconds(startTime) - winter.offset,
+      midnight(year, endDay) + seconds(endTime) - daylight.offset,
+    ];
     return (start < end ? time >= start && time < end : time >= start || time < end) ? daylight : winter;
   };
 }
@@ -50,9 +56,15 @@ function transitionsOf(bytes) {
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   /** @param {number} start @param {number} word The size of a time. */
   const block = (start, word) => {
-    const [universal, standard, leaps, count, kinds, letters] = [0, 1, 2, 3, 4, 5].map((index) => view.getUint32(start + 20 + 4 * index));
+    const [universal, standard, leaps, count, kinds, letters] = [0, 1, 2, 3, 4, 5].map((index) =>
+      view.getUint32(start + 20 + 4 * index),
+    );
     const times = start + TZIF_HEADER;
-    return { count, times, end: times + count * (word + 1) + 6 * kinds + letters + leaps * (word + 4) + standard + universal };
+    return {
+      count,
+      times,
+      end: times + count * (word + 1) + 6 * kinds + letters + leaps * (word + 4) + standard + universal,
+    };
   };
   const { count, times, end } = block(block(0, 4).end, 8);
   const rule = ruleOf(decode(bytes.subarray(end)).trim());
@@ -96,7 +108,10 @@ export function localZone() {
   const known = zoneNamed(name);
   if (known) return known;
   const at = ruleOf(name);
-  if (!at) warnOnce(`TZ is ${name}, which this module does not have, so local time is UTC${hasZones() ? "" : "; build with --time-zones"}`);
+  if (!at)
+    warnOnce(
+      `TZ is ${name}, which this module does not have, so local time is UTC${hasZones() ? "" : "; build with --time-zones"}`,
+    );
   zones.set(name, at && { name, metazones: [], at });
   return zones.get(name) ?? fixed("UTC", 0);
 }

@@ -26,9 +26,14 @@ Object.assign(Buffer, {
   /** @param {unknown} value @param {any} encoding @param {number} [length] */
   from(value, encoding, length) {
     if (typeof value !== "string") return from(value, encoding, length);
-    return typeof encoding !== "string" || nameOf(encoding) === "utf8" ? asBuffer(encode(value)) : from(value, readable(encoding));
+    return typeof encoding !== "string" || nameOf(encoding) === "utf8"
+      ? asBuffer(encode(value))
+      : from(value, readable(encoding));
   },
-  byteLength: (/** @type {unknown} */ value, /** @type {string} */ encoding) => (typeof value === "string" && nameOf(encoding) === "utf8" ? encode(value).length : byteLength(value, readable(encoding))),
+  byteLength: (/** @type {unknown} */ value, /** @type {string} */ encoding) =>
+    typeof value === "string" && nameOf(encoding) === "utf8"
+      ? encode(value).length
+      : byteLength(value, readable(encoding)),
   isEncoding: (/** @type {unknown} */ encoding) => typeof encoding === "string" && isEncoding(readable(encoding)),
 });
 
@@ -40,10 +45,14 @@ const methods = {
     const last = Math.min(Math.max(end === undefined ? Infinity : Math.trunc(end) || 0, first), this.length);
     const bytes = /** @type {any} */ (new Uint8Array(this.buffer, this.byteOffset + first, last - first));
     switch (nameOf(encoding)) {
-      case "utf8": return decodeUtf8(bytes, false);
-      case "hex": return bytes.toHex();
-      case "base64": return bytes.toBase64();
-      case "base64url": return bytes.toBase64({ alphabet: "base64url", omitPadding: true });
+      case "utf8":
+        return decodeUtf8(bytes, false);
+      case "hex":
+        return bytes.toHex();
+      case "base64":
+        return bytes.toBase64();
+      case "base64url":
+        return bytes.toBase64({ alphabet: "base64url", omitPadding: true });
       default:
         if (!isEncoding(encoding)) throw codedError("ERR_UNKNOWN_ENCODING", `Unknown encoding: ${encoding}`, TypeError);
         return slowText.call(this, encoding, start, end);
@@ -74,6 +83,11 @@ const module = Object.assign(library, {
 });
 define(Buffer, { of: (/** @type {number[]} */ ...bytes) => from(bytes) });
 defineGlobals({ Buffer });
-provideModules({ buffer: Object.defineProperties({ ...module }, { Blob: { get: () => need("Blob") }, File: { get: () => need("File") } }) });
+provideModules({
+  buffer: Object.defineProperties(
+    { ...module },
+    { Blob: { get: () => need("Blob") }, File: { get: () => need("File") } },
+  ),
+});
 
 export default module;

@@ -4,10 +4,12 @@ import { need, provided } from "../registry.js";
 import { missing } from "./missing.js";
 
 /** Those that a module has if its program names them. */
-const AVAILABLE = `assert assert/strict buffer console crypto events fs fs/promises module os path path/posix perf_hooks process
+const AVAILABLE =
+  `assert assert/strict buffer console crypto events fs fs/promises module os path path/posix perf_hooks process
   querystring readline readline/promises stream stream/consumers stream/promises stream/web string_decoder timers timers/promises
   tty url util util/types`.split(/\s+/);
-const MISSING = `async_hooks child_process cluster constants dgram diagnostics_channel dns dns/promises domain http http2 https
+const MISSING =
+  `async_hooks child_process cluster constants dgram diagnostics_channel dns dns/promises domain http http2 https
   inspector net path/win32 punycode repl sys tls trace_events v8 vm wasi worker_threads zlib`.split(/\s+/);
 
 export const builtinModules = [...AVAILABLE, ...MISSING].sort();

@@ -7,9 +7,23 @@ import { readAll, readSome, systemError, writeAll } from "../stdio.js";
 import { locate, pathOf } from "./files.js";
 
 export const constants = {
-  F_OK: 0, X_OK: 1, W_OK: 2, R_OK: 4, COPYFILE_EXCL: 1,
-  O_RDONLY: 0, O_WRONLY: 1, O_RDWR: 2, O_CREAT: 64, O_EXCL: 128, O_TRUNC: 512, O_APPEND: 1024,
-  S_IFMT: 0o170000, S_IFREG: 0o100000, S_IFDIR: 0o40000, S_IFCHR: 0o20000, S_IFLNK: 0o120000,
+  F_OK: 0,
+  X_OK: 1,
+  W_OK: 2,
+  R_OK: 4,
+  COPYFILE_EXCL: 1,
+  O_RDONLY: 0,
+  O_WRONLY: 1,
+  O_RDWR: 2,
+  O_CREAT: 64,
+  O_EXCL: 128,
+  O_TRUNC: 512,
+  O_APPEND: 1024,
+  S_IFMT: 0o170000,
+  S_IFREG: 0o100000,
+  S_IFDIR: 0o40000,
+  S_IFCHR: 0o20000,
+  S_IFLNK: 0o120000,
 };
 const { O_WRONLY, O_RDWR, O_CREAT, O_EXCL, O_TRUNC, O_APPEND } = constants;
 
@@ -33,9 +47,12 @@ export function check(errno, syscall, path) {
 function bitsOf(flags) {
   if (typeof flags === "number") return flags;
   const kind = flags.replace(/[sx+]/g, "");
-  if (!["r", "w", "a"].includes(kind)) throw codedError("ERR_INVALID_ARG_VALUE", `The argument 'flags' is invalid. Received '${flags}'`, TypeError);
+  if (!["r", "w", "a"].includes(kind))
+    throw codedError("ERR_INVALID_ARG_VALUE", `The argument 'flags' is invalid. Received '${flags}'`, TypeError);
   const access = flags.includes("+") ? O_RDWR : kind === "r" ? 0 : O_WRONLY;
-  return access | (kind === "r" ? 0 : O_CREAT | (kind === "w" ? O_TRUNC : O_APPEND)) | (flags.includes("x") ? O_EXCL : 0);
+  return (
+    access | (kind === "r" ? 0 : O_CREAT | (kind === "w" ? O_TRUNC : O_APPEND)) | (flags.includes("x") ? O_EXCL : 0)
+  );
 }
 
 /** @param {import("./files.js").Place} place @param {string} syscall @param {string} path Where the host would have it. */
@@ -47,10 +64,20 @@ export function onHost({ id, host }, syscall, path) {
 /** @param {import("./files.js").HostPath} host @param {number} bits @param {string} path */
 export function openOnHost(host, bits, path, isDirectory = false) {
   const [reads, writes] = [!(bits & O_WRONLY), !!(bits & (O_WRONLY | O_RDWR))];
-  const rights = isDirectory ? RIGHT_TO_LIST : (reads ? Wasi.RIGHTS_FD_READ : 0) | (writes ? Wasi.RIGHTS_FD_WRITE | COMMON_RIGHTS : COMMON_RIGHTS & ~(1 << 22));
-  const ways = (bits & O_CREAT && Wasi.OFLAGS_CREAT) | (bits & O_EXCL && Wasi.OFLAGS_EXCL) | (bits & O_TRUNC && Wasi.OFLAGS_TRUNC) | (isDirectory ? Wasi.OFLAGS_DIRECTORY : 0);
+  const rights = isDirectory
+    ? RIGHT_TO_LIST
+    : (reads ? Wasi.RIGHTS_FD_READ : 0) | (writes ? Wasi.RIGHTS_FD_WRITE | COMMON_RIGHTS : COMMON_RIGHTS & ~(1 << 22));
+  const ways =
+    (bits & O_CREAT && Wasi.OFLAGS_CREAT) |
+    (bits & O_EXCL && Wasi.OFLAGS_EXCL) |
+    (bits & O_TRUNC && Wasi.OFLAGS_TRUNC) |
+    (isDirectory ? Wasi.OFLAGS_DIRECTORY : 0);
   const word = Uint32Array.of(rights);
-  check(file(FileCall.open, ...host, ways, bits & O_APPEND && Wasi.FDFLAGS_APPEND, new Uint8Array(word.buffer)), isDirectory ? "scandir" : "open", path);
+  check(
+    file(FileCall.open, ...host, ways, bits & O_APPEND && Wasi.FDFLAGS_APPEND, new Uint8Array(word.buffer)),
+    isDirectory ? "scandir" : "open",
+    path,
+  );
   return word[0];
 }
 
@@ -60,8 +87,12 @@ export function openSync(given, flags = "r") {
   if (path in DEVICES) return DEVICES[path];
   const place = path === "/dev/null" ? undefined : locate(path);
   if (place) {
-    const kind = place.id >= 0 ? system(Call.fileKind, place.id) : place.errno === 0 && place.status?.getUint8(Wasi.FILESTAT_FILETYPE);
-    if (kind === Wasi.FILETYPE_DIRECTORY) check(Wasi.EISDIR, bits === 0 ? "read" : "open", bits === 0 ? undefined : path);
+    const kind =
+      place.id >= 0
+        ? system(Call.fileKind, place.id)
+        : place.errno === 0 && place.status?.getUint8(Wasi.FILESTAT_FILETYPE);
+    if (kind === Wasi.FILETYPE_DIRECTORY)
+      check(Wasi.EISDIR, bits === 0 ? "read" : "open", bits === 0 ? undefined : path);
     if (bits === 0) check(place.errno, "open", path);
     if (bits !== 0 || place.id < 0) return openOnHost(onHost(place, "open", path), bits, path);
   }

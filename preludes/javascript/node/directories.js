@@ -20,13 +20,27 @@ class Typed {
     this.#type = type;
   }
 
-  isFile() { return this.#type === Wasi.FILETYPE_REGULAR_FILE; }
-  isDirectory() { return this.#type === Wasi.FILETYPE_DIRECTORY; }
-  isSymbolicLink() { return this.#type === FILETYPE_SYMBOLIC_LINK; }
-  isCharacterDevice() { return this.#type === Wasi.FILETYPE_CHARACTER_DEVICE; }
-  isFIFO() { return this.#type === Wasi.FILETYPE_UNKNOWN; }
-  isBlockDevice() { return false; }
-  isSocket() { return false; }
+  isFile() {
+    return this.#type === Wasi.FILETYPE_REGULAR_FILE;
+  }
+  isDirectory() {
+    return this.#type === Wasi.FILETYPE_DIRECTORY;
+  }
+  isSymbolicLink() {
+    return this.#type === FILETYPE_SYMBOLIC_LINK;
+  }
+  isCharacterDevice() {
+    return this.#type === Wasi.FILETYPE_CHARACTER_DEVICE;
+  }
+  isFIFO() {
+    return this.#type === Wasi.FILETYPE_UNKNOWN;
+  }
+  isBlockDevice() {
+    return false;
+  }
+  isSocket() {
+    return false;
+  }
 }
 
 export class Stats extends Typed {
@@ -35,10 +49,20 @@ export class Stats extends Typed {
     super(status.getUint8(Wasi.FILESTAT_FILETYPE));
     const word = (/** @type {number} */ offset) => Number(status.getBigUint64(offset, true));
     // WASI has no owners and no permissions.
-    const mode = this.isDirectory() ? S_IFDIR | 0o755 : (this.isFile() ? S_IFREG : this.isSymbolicLink() ? S_IFLNK : S_IFCHR) | 0o644;
-    Object.assign(this, { dev: word(0), mode, nlink: word(Wasi.FILESTAT_NLINK), uid: 0, gid: 0, ino: word(Wasi.FILESTAT_INO) });
+    const mode = this.isDirectory()
+      ? S_IFDIR | 0o755
+      : (this.isFile() ? S_IFREG : this.isSymbolicLink() ? S_IFLNK : S_IFCHR) | 0o644;
+    Object.assign(this, {
+      dev: word(0),
+      mode,
+      nlink: word(Wasi.FILESTAT_NLINK),
+      uid: 0,
+      gid: 0,
+      ino: word(Wasi.FILESTAT_INO),
+    });
     this.size = word(Wasi.FILESTAT_SIZE);
-    for (const [name, offset] of Object.entries(TIMES)) Object.assign(this, { [`${name}Ms`]: word(offset) / 1e6, [name]: new Date(word(offset) / 1e6) });
+    for (const [name, offset] of Object.entries(TIMES))
+      Object.assign(this, { [`${name}Ms`]: word(offset) / 1e6, [name]: new Date(word(offset) / 1e6) });
   }
 }
 
@@ -60,12 +84,14 @@ function embeddedStatus(id) {
 }
 
 /** @param {string} syscall */
-const statusBy = (syscall) => (/** @type {unknown} */ given, /** @type {any} */ options = undefined) => {
-  const { id, status, errno } = locate(pathOf(given), syscall === "stat");
-  if (errno === Wasi.ENOENT && options?.throwIfNoEntry === false) return undefined;
-  check(errno, syscall, pathOf(given));
-  return new Stats(status ?? embeddedStatus(id));
-};
+const statusBy =
+  (syscall) =>
+  (/** @type {unknown} */ given, /** @type {any} */ options = undefined) => {
+    const { id, status, errno } = locate(pathOf(given), syscall === "stat");
+    if (errno === Wasi.ENOENT && options?.throwIfNoEntry === false) return undefined;
+    check(errno, syscall, pathOf(given));
+    return new Stats(status ?? embeddedStatus(id));
+  };
 
 export const [statSync, lstatSync] = [statusBy("stat"), statusBy("lstat")];
 
@@ -100,8 +126,11 @@ function listing(path) {
 function entriesOf(path) {
   const bytes = listing(path);
   const entries = [];
-  for (let at = 0; at < bytes.length; ) {
-    const [start, length] = [at + Wasi.DIRENT_SIZEOF, new DataView(bytes.buffer).getUint32(at + Wasi.DIRENT_D_NAMLEN, true)];
+  for (let at = 0; at < bytes.length;) {
+    const [start, length] = [
+      at + Wasi.DIRENT_SIZEOF,
+      new DataView(bytes.buffer).getUint32(at + Wasi.DIRENT_D_NAMLEN, true),
+    ];
     entries.push(new Dirent(decode(bytes.subarray(start, start + length)), bytes[at + Wasi.DIRENT_D_TYPE], path));
     at = start + length;
   }
@@ -134,7 +163,8 @@ export function mkdirSync(given, options) {
   const path = pathOf(given);
   if (!options?.recursive) return void changing(FileCall.makeDirectory, "mkdir")(path);
   const place = locate(path);
-  if (place.errno === 0 && !(place.id >= 0 && place.host)) return void check(statSync(path)?.isDirectory() ? 0 : Wasi.EEXIST, "mkdir", path);
+  if (place.errno === 0 && !(place.id >= 0 && place.host))
+    return void check(statSync(path)?.isDirectory() ? 0 : Wasi.EEXIST, "mkdir", path);
   const parent = path.replace(/\/*[^/]*\/*$/, "");
   const first = place.host && parent && parent !== path ? mkdirSync(parent, options) : undefined;
   if (!first || locate(path).errno !== 0 || place.id >= 0) mkdirSync(path);
@@ -151,7 +181,8 @@ export function rmdirSync(given, options) {
 export function rmSync(given, options) {
   const [path, status] = [pathOf(given), lstatSync(given, { throwIfNoEntry: !options?.force })];
   if (!status?.isDirectory()) return status && unlinkSync(path);
-  if (!options?.recursive) throw codedError("ERR_FS_EISDIR", `Path is a directory: rm returned EISDIR (is a directory) ${path}`);
+  if (!options?.recursive)
+    throw codedError("ERR_FS_EISDIR", `Path is a directory: rm returned EISDIR (is a directory) ${path}`);
   entriesOf(path).forEach(({ name }) => rmSync(`${path}/${name}`, options));
   return rmdirSync(path);
 }

@@ -6,7 +6,10 @@ import { provideModules } from "./built_ins.js";
 
 /** @param {any} signal */
 export function abortError(signal) {
-  return Object.assign(codedError("ABORT_ERR", "The operation was aborted"), { name: "AbortError", cause: signal.reason });
+  return Object.assign(codedError("ABORT_ERR", "The operation was aborted"), {
+    name: "AbortError",
+    cause: signal.reason,
+  });
 }
 
 /**
@@ -25,7 +28,10 @@ function listen(source, event, listener) {
 function once(source, event, { signal } = {}) {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw abortError(signal);
-    const settle = (/** @type {Function} */ way, /** @type {unknown} */ value) => (stops.forEach((stop) => stop()), way(value));
+    const settle = (/** @type {Function} */ way, /** @type {unknown} */ value) => (
+      stops.forEach((stop) => stop()),
+      way(value)
+    );
     const stops = [listen(source, event, (...values) => settle(resolve, values))];
     if (source.on && event !== "error") stops.push(listen(source, "error", (error) => settle(reject, error)));
     if (signal) stops.push(listen(signal, "abort", () => settle(reject, abortError(signal))));

@@ -31,7 +31,11 @@ function hostDirectories() {
 /** @param {any} path A string, a Buffer or a file URL. */
 export function pathOf(path) {
   if (typeof path !== "string" && !(path instanceof Uint8Array) && path?.protocol !== "file:") {
-    throw codedError("ERR_INVALID_ARG_TYPE", 'The "path" argument must be of type string or an instance of Buffer or URL', TypeError);
+    throw codedError(
+      "ERR_INVALID_ARG_TYPE",
+      'The "path" argument must be of type string or an instance of Buffer or URL',
+      TypeError,
+    );
   }
   const text = path instanceof Uint8Array ? decode(path) : `${path}`;
   return text.startsWith("file://") ? decodeURIComponent(text.slice("file://".length)) : text;
@@ -40,7 +44,10 @@ export function pathOf(path) {
 /** @param {string} name Whether it leads out of the current directory, above which the host grants nothing. */
 function leadsOut(name) {
   let depth = 0;
-  return !name.startsWith("/") && name.split("/").some((part) => (depth += part === ".." ? -1 : Number(part !== "" && part !== ".")) < 0);
+  return (
+    !name.startsWith("/") &&
+    name.split("/").some((part) => (depth += part === ".." ? -1 : Number(part !== "" && part !== ".")) < 0)
+  );
 }
 
 /** @param {string} name @returns {Place} */
@@ -50,11 +57,15 @@ export function locate(name, followsLinks = true) {
   const id = isOutside ? -1 : findEmbedded(path);
   // The root leads to embedded files on any host, but one that is granted is the host's.
   if (id >= 0 && !(path === "/" && hostDirectories().some(({ prefix }) => prefix === "/"))) return { id, errno: 0 };
-  const directory = !isOutside && !path.startsWith("/ruvy/") && hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
+  const directory =
+    !isOutside && !path.startsWith("/ruvy/") && hostDirectories().find(({ prefix }) => `${path}/`.startsWith(prefix));
   /** @type {Place} */
   const place = { id: -1, errno: Wasi.ENOENT };
   if (directory) {
-    const [relative, status] = [encode(path.slice(directory.prefix.length) || "."), new Uint8Array(Wasi.FILESTAT_SIZEOF)];
+    const [relative, status] = [
+      encode(path.slice(directory.prefix.length) || "."),
+      new Uint8Array(Wasi.FILESTAT_SIZEOF),
+    ];
     place.host = [directory.fd, relative, relative.length];
     place.errno = file(FileCall.pathStatus, ...place.host, followsLinks ? Wasi.LOOKUP_SYMLINK_FOLLOW : 0, status);
     place.status = new DataView(status.buffer);

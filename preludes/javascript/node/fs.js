@@ -9,7 +9,19 @@ import { decodeUtf8 } from "../utf8.js";
 import { Buffer, asBuffer } from "./buffer.js";
 import { provideModules } from "./built_ins.js";
 import { check, closeSync, constants, ftruncateSync, openSync, readInto, readRest, writeFrom } from "./descriptors.js";
-import { Dirent, Stats, fstatSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, rmdirSync, statSync, unlinkSync } from "./directories.js";
+import {
+  Dirent,
+  Stats,
+  fstatSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  rmdirSync,
+  statSync,
+  unlinkSync,
+} from "./directories.js";
 import { locate, pathOf } from "./files.js";
 import { lacking } from "./missing.js";
 
@@ -31,7 +43,11 @@ function withFile(file, flags, work) {
 function dataOf(data, encoding) {
   if (typeof data === "string") return encoding ? Buffer.from(data, encoding) : encode(data);
   if (ArrayBuffer.isView(data)) return bytesOf(data);
-  throw codedError("ERR_INVALID_ARG_TYPE", 'The "data" argument must be of type string or an instance of Buffer, TypedArray, or DataView', TypeError);
+  throw codedError(
+    "ERR_INVALID_ARG_TYPE",
+    'The "data" argument must be of type string or an instance of Buffer, TypedArray, or DataView',
+    TypeError,
+  );
 }
 
 /** @param {unknown} file @param {any} [options] */
@@ -43,15 +59,23 @@ function readFileSync(file, options) {
 }
 
 /** @param {string} flag */
-const writing = (flag) => (/** @type {unknown} */ file, /** @type {unknown} */ data, /** @type {any} */ options = undefined) => {
-  const bytes = dataOf(data, encodingOf(options));
-  withFile(file, options?.flag ?? flag, (fd) => writeFrom(fd, bytes));
-};
+const writing =
+  (flag) =>
+  (/** @type {unknown} */ file, /** @type {unknown} */ data, /** @type {any} */ options = undefined) => {
+    const bytes = dataOf(data, encodingOf(options));
+    withFile(file, options?.flag ?? flag, (fd) => writeFrom(fd, bytes));
+  };
 
 /** @param {unknown} buffer @param {any[]} rest An offset, a length and a position, or an object with those. @returns {[Uint8Array, unknown]} */
 function partOf(buffer, rest) {
-  const { offset, length, position } = typeof rest[0] === "object" && rest[0] ? rest[0] : { offset: rest[0], length: rest[1], position: rest[2] };
-  return [bytesOf(buffer).subarray(offset ?? 0).subarray(0, length ?? undefined), position];
+  const { offset, length, position } =
+    typeof rest[0] === "object" && rest[0] ? rest[0] : { offset: rest[0], length: rest[1], position: rest[2] };
+  return [
+    bytesOf(buffer)
+      .subarray(offset ?? 0)
+      .subarray(0, length ?? undefined),
+    position,
+  ];
 }
 
 /** @param {unknown} path @param {string} syscall */
@@ -64,7 +88,8 @@ export const calls = {
   // WASI has no permissions.
   chmod: (path) => expect(path, "chmod"),
   close: closeSync,
-  copyFile: (from, to, mode) => calls.writeFile(to, readFileSync(from), { flag: mode & constants.COPYFILE_EXCL ? "wx" : "w" }),
+  copyFile: (from, to, mode) =>
+    calls.writeFile(to, readFileSync(from), { flag: mode & constants.COPYFILE_EXCL ? "wx" : "w" }),
   fstat: fstatSync,
   ftruncate: ftruncateSync,
   lstat: lstatSync,
@@ -84,7 +109,8 @@ export const calls = {
 
   cp(from, to, options) {
     if (!statSync(from)?.isDirectory()) return calls.copyFile(from, to);
-    if (!options?.recursive) throw codedError("ERR_FS_EISDIR", `Recursive option not enabled, cannot copy a directory: ${from}`);
+    if (!options?.recursive)
+      throw codedError("ERR_FS_EISDIR", `Recursive option not enabled, cannot copy a directory: ${from}`);
     mkdirSync(to, options);
     return readdirSync(from).forEach((name) => calls.cp(`${pathOf(from)}/${name}`, `${pathOf(to)}/${name}`, options));
   },
@@ -103,16 +129,24 @@ export const calls = {
 };
 
 /** @param {string} name */
-const withCallback = (name) => (/** @type {any[]} */ ...values) => {
-  const done = name === "close" && values.length === 1 ? () => {} : values.pop();
-  if (typeof done !== "function") throw codedError("ERR_INVALID_ARG_TYPE", 'The "cb" argument must be of type function', TypeError);
-  try {
-    const result = calls[name](...values);
-    addTask(() => done(null, ...(result === undefined ? [] : name === "read" || name === "write" ? [result, values[1]] : [result])));
-  } catch (error) {
-    addTask(() => done(error));
-  }
-};
+const withCallback =
+  (name) =>
+  (/** @type {any[]} */ ...values) => {
+    const done = name === "close" && values.length === 1 ? () => {} : values.pop();
+    if (typeof done !== "function")
+      throw codedError("ERR_INVALID_ARG_TYPE", 'The "cb" argument must be of type function', TypeError);
+    try {
+      const result = calls[name](...values);
+      addTask(() =>
+        done(
+          null,
+          ...(result === undefined ? [] : name === "read" || name === "write" ? [result, values[1]] : [result]),
+        ),
+      );
+    } catch (error) {
+      addTask(() => done(error));
+    }
+  };
 
 /** @param {unknown} path */
 function existsSync(path) {
@@ -126,12 +160,17 @@ for (const name in calls) Object.assign(fs, { [name]: withCallback(name), [`${na
 fs.realpathSync.native = fs.realpathSync;
 
 guard(fs, "fs.", ["createReadStream", "createWriteStream", "promises"]);
-lacking(fs, "node:fs", "chown chownSync fsync fsyncSync link linkSync opendir opendirSync readlink readlinkSync symlink symlinkSync utimes utimesSync watch watchFile");
+lacking(
+  fs,
+  "node:fs",
+  "chown chownSync fsync fsyncSync link linkSync opendir opendirSync readlink readlinkSync symlink symlinkSync utimes utimesSync watch watchFile",
+);
 provideModules({ fs });
 
 /** @param {Record<string, unknown>} members Those that were left out. */
 export function extend(members) {
-  for (const name in members) Object.defineProperty(fs, name, { value: members[name], enumerable: true, writable: true, configurable: true });
+  for (const name in members)
+    Object.defineProperty(fs, name, { value: members[name], enumerable: true, writable: true, configurable: true });
 }
 
 export default fs;

@@ -23,7 +23,10 @@ function fileStream(type, path, flags, options) {
       else fs.close(stream.fd, (/** @type {unknown} */ other) => done(error ?? other));
     },
   });
-  const close = (/** @type {Function} */ done) => (done && Stream.finished(stream, done), stream.end ? stream.end() : stream.destroy());
+  const close = (/** @type {Function} */ done) => (
+    done && Stream.finished(stream, done),
+    stream.end ? stream.end() : stream.destroy()
+  );
   return Object.assign(stream, { path, close, fd: options.fd?.fd ?? options.fd ?? null });
 }
 
@@ -34,11 +37,18 @@ function createReadStream(path, given) {
   /** @param {number} size */
   function read(size) {
     const chunk = Buffer.alloc(Math.min(size, end + 1 - (start ?? 0) - stream.bytesRead));
-    fs.read(stream.fd, chunk, 0, chunk.length, start === undefined ? null : start + stream.bytesRead, (/** @type {unknown} */ error, /** @type {number} */ count) => {
-      if (error) return stream.destroy(error);
-      stream.bytesRead += count;
-      return stream.push(count > 0 ? chunk.subarray(0, count) : null);
-    });
+    fs.read(
+      stream.fd,
+      chunk,
+      0,
+      chunk.length,
+      start === undefined ? null : start + stream.bytesRead,
+      (/** @type {unknown} */ error, /** @type {number} */ count) => {
+        if (error) return stream.destroy(error);
+        stream.bytesRead += count;
+        return stream.push(count > 0 ? chunk.subarray(0, count) : null);
+      },
+    );
   }
   const stream = Object.assign(fileStream(Stream.Readable, path, "r", { ...options, read }), { bytesRead: 0 });
   return stream;
@@ -49,10 +59,20 @@ function createWriteStream(path, given) {
   const options = typeof given === "string" ? { encoding: given } : { ...given };
   /** @param {Uint8Array} chunk @param {string} _ @param {Function} done */
   function write(chunk, _, done) {
-    fs.write(stream.fd, chunk, 0, chunk.length, options.start === undefined ? null : options.start + stream.bytesWritten, (/** @type {unknown} */ error) => done(error));
+    fs.write(
+      stream.fd,
+      chunk,
+      0,
+      chunk.length,
+      options.start === undefined ? null : options.start + stream.bytesWritten,
+      (/** @type {unknown} */ error) => done(error),
+    );
     stream.bytesWritten += chunk.length;
   }
-  const stream = Object.assign(fileStream(Stream.Writable, path, "w", { ...options, defaultEncoding: options.encoding, write }), { bytesWritten: 0 });
+  const stream = Object.assign(
+    fileStream(Stream.Writable, path, "w", { ...options, defaultEncoding: options.encoding, write }),
+    { bytesWritten: 0 },
+  );
   return stream;
 }
 

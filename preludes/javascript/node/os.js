@@ -29,5 +29,9 @@ const os = {
 
 provideModules({
   os: lacking(os, "node:os", "getPriority setPriority userInfo version"),
-  tty: lacking({ isatty: (/** @type {number} */ fd) => Number.isInteger(fd) && fd >= 0 && isTerminal(fd) }, "node:tty", "ReadStream WriteStream"),
+  tty: lacking(
+    { isatty: (/** @type {number} */ fd) => Number.isInteger(fd) && fd >= 0 && isTerminal(fd) },
+    "node:tty",
+    "ReadStream WriteStream",
+  ),
 });

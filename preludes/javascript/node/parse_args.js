@@ -3,4 +3,9 @@
 import util from "./util.js";
 import library from "@pkgjs/parseargs/index.js";
 
-Object.defineProperty(util, "parseArgs", { value: library.parseArgs, enumerable: true, writable: true, configurable: true });
+Object.defineProperty(util, "parseArgs", {
+  value: library.parseArgs,
+  enumerable: true,
+  writable: true,
+  configurable: true,
+});

@@ -10,7 +10,8 @@ const { format } = path;
 Object.assign(path, {
   win32: missing("node:path's win32"),
   toNamespacedPath: (/** @type {string} */ name) => name,
-  format: (/** @type {any} */ parts) => format(parts?.ext?.startsWith(".") === false && parts.ext ? { ...parts, ext: `.${parts.ext}` } : parts),
+  format: (/** @type {any} */ parts) =>
+    format(parts?.ext?.startsWith(".") === false && parts.ext ? { ...parts, ext: `.${parts.ext}` } : parts),
 });
 provideModules({ path, "path/posix": path });
 

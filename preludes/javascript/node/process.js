@@ -63,7 +63,10 @@ function hrtime(since = [0, 0]) {
 }
 
 const process = Object.assign(new EventEmitter(), {
-  argv, env, exit, nextTick,
+  argv,
+  env,
+  exit,
+  nextTick,
   arch: "wasm32",
   argv0: "ruvy",
   execArgv: [],
@@ -79,7 +82,8 @@ const process = Object.assign(new EventEmitter(), {
   cwd: () => "/",
   hrtime: Object.assign(hrtime, { bigint: () => BigInt(Math.round(now() * 1e6)) }),
   uptime: () => now() / 1000,
-  getBuiltinModule: (/** @type {string} */ name) => (isBuiltin(name) ? builtIn(name.replace(/^(?:node:)?/, "node:")) : undefined),
+  getBuiltinModule: (/** @type {string} */ name) =>
+    isBuiltin(name) ? builtIn(name.replace(/^(?:node:)?/, "node:")) : undefined,
 
   memoryUsage() {
     const size = system(Call.heapSize);
@@ -88,7 +92,10 @@ const process = Object.assign(new EventEmitter(), {
 
   /** @param {string | Error} warning @param {any} [type] */
   emitWarning(warning, type) {
-    const error = typeof warning === "string" ? Object.assign(new Error(warning), { name: type?.type ?? (typeof type === "string" ? type : "Warning") }) : warning;
+    const error =
+      typeof warning === "string"
+        ? Object.assign(new Error(warning), { name: type?.type ?? (typeof type === "string" ? type : "Warning") })
+        : warning;
     nextTick(() => (write(2, `${error}\n`), process.emit("warning", error)));
   },
 });

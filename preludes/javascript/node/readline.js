@@ -62,12 +62,22 @@ class Interface extends EventEmitter {
     this.#show(query);
   }
 
-  prompt() { this.#show(this.#prompt); }
-  getPrompt() { return this.#prompt; }
+  prompt() {
+    this.#show(this.#prompt);
+  }
+  getPrompt() {
+    return this.#prompt;
+  }
   /** @param {string} prompt */
-  setPrompt(prompt) { this.#prompt = prompt; }
-  pause() { return (this.input.pause(), this.emit("pause"), this); }
-  resume() { return (this.input.resume(), this.emit("resume"), this); }
+  setPrompt(prompt) {
+    this.#prompt = prompt;
+  }
+  pause() {
+    return (this.input.pause(), this.emit("pause"), this);
+  }
+  resume() {
+    return (this.input.resume(), this.emit("resume"), this);
+  }
 
   close() {
     if (this.closed) return;
@@ -98,10 +108,17 @@ class PromisingInterface extends Interface {
 }
 
 /** @param {typeof Interface} type */
-const moduleFor = (type) => ({ Interface: type, createInterface: (/** @type {unknown} */ given, /** @type {unknown} */ output) => new type(given, output) });
+const moduleFor = (type) => ({
+  Interface: type,
+  createInterface: (/** @type {unknown} */ given, /** @type {unknown} */ output) => new type(given, output),
+});
 
 const promises = moduleFor(PromisingInterface);
 provideModules({
-  readline: lacking({ ...moduleFor(Interface), promises }, "node:readline", "clearLine clearScreenDown cursorTo emitKeypressEvents moveCursor"),
+  readline: lacking(
+    { ...moduleFor(Interface), promises },
+    "node:readline",
+    "clearLine clearScreenDown cursorTo emitKeypressEvents moveCursor",
+  ),
   "readline/promises": promises,
 });

@@ -20,7 +20,8 @@ const callback = (settle, reject) => (/** @type {unknown} */ error) => (error ? 
 
 // The package leaves out the ways to and from the web's streams.
 Object.assign(Readable, {
-  fromWeb: (/** @type {unknown} */ stream, /** @type {object} */ options) => Readable.from(stream, { objectMode: false, ...options }),
+  fromWeb: (/** @type {unknown} */ stream, /** @type {object} */ options) =>
+    Readable.from(stream, { objectMode: false, ...options }),
   toWeb: (/** @type {unknown} */ stream) => need("ReadableStream").from(stream),
 });
 Object.assign(Writable, {
@@ -28,13 +29,20 @@ Object.assign(Writable, {
   fromWeb(stream, options) {
     const writer = stream.getWriter();
     const passing = (/** @type {Promise<void>} */ promise, /** @type {any} */ done) => promise.then(() => done(), done);
-    return new Writable({ ...options, write: (/** @type {unknown} */ chunk, /** @type {string} */ _, /** @type {Function} */ done) => passing(writer.write(chunk), done), final: (/** @type {Function} */ done) => passing(writer.close(), done) });
+    return new Writable({
+      ...options,
+      write: (/** @type {unknown} */ chunk, /** @type {string} */ _, /** @type {Function} */ done) =>
+        passing(writer.write(chunk), done),
+      final: (/** @type {Function} */ done) => passing(writer.close(), done),
+    });
   },
-  toWeb: (/** @type {any} */ stream) => new (need("WritableStream"))({
-    write: (/** @type {unknown} */ chunk) => new Promise((resolve, reject) => stream.write(chunk, callback(resolve, reject))),
-    close: () => new Promise((resolve, reject) => stream.end(callback(resolve, reject))),
-    abort: (/** @type {unknown} */ reason) => stream.destroy(reason),
-  }),
+  toWeb: (/** @type {any} */ stream) =>
+    new (need("WritableStream"))({
+      write: (/** @type {unknown} */ chunk) =>
+        new Promise((resolve, reject) => stream.write(chunk, callback(resolve, reject))),
+      close: () => new Promise((resolve, reject) => stream.end(callback(resolve, reject))),
+      abort: (/** @type {unknown} */ reason) => stream.destroy(reason),
+    }),
 });
 
 /** @typedef {Parameters<typeof buffer>[0]} Source */

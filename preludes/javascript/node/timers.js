@@ -31,10 +31,15 @@ const promises = {
   },
 };
 
-for (const name of /** @type {const} */ (["setImmediate", "setTimeout"])) timers[name][Symbol.for("nodejs.util.promisify.custom")] = promises[name];
+for (const name of /** @type {const} */ (["setImmediate", "setTimeout"]))
+  timers[name][Symbol.for("nodejs.util.promisify.custom")] = promises[name];
 provideModules({
   console,
-  perf_hooks: lacking({ performance: provided.get("performance") }, "node:perf_hooks", "PerformanceObserver createHistogram monitorEventLoopDelay"),
+  perf_hooks: lacking(
+    { performance: provided.get("performance") },
+    "node:perf_hooks",
+    "PerformanceObserver createHistogram monitorEventLoopDelay",
+  ),
   timers: { ...timers, promises },
   "timers/promises": promises,
 });

@@ -5,10 +5,16 @@ const tagOf = (value) => Object.prototype.toString.call(value).slice("[object ".
 /** @param {Function} type */
 const instances = (type) => (/** @type {unknown} */ value) => value instanceof type;
 /** @param {string[]} tags */
-const tagged = (...tags) => (/** @type {unknown} */ value) => Object(value) === value && tags.includes(tagOf(value));
+const tagged =
+  (...tags) =>
+  (/** @type {unknown} */ value) =>
+    Object(value) === value && tags.includes(tagOf(value));
 
-const CLASSES = `ArrayBuffer BigInt64Array BigUint64Array DataView Date Float32Array Float64Array Int16Array Int32Array Int8Array Map
-  Promise RegExp Set SharedArrayBuffer Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakSet`.split(/\s+/);
+const CLASSES =
+  `ArrayBuffer BigInt64Array BigUint64Array DataView Date Float32Array Float64Array Int16Array Int32Array Int8Array Map
+  Promise RegExp Set SharedArrayBuffer Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakSet`.split(
+    /\s+/,
+  );
 const BOXES = ["BigInt", "Boolean", "Number", "String", "Symbol"];
 
 export const types = {

@@ -16,4 +16,10 @@ console.warn = warn;
 /** @param {string} domain */
 const domainToASCII = (domain) => URL.parse(`ws://${domain}`)?.hostname ?? "";
 
-provideModules({ url: { ...url, domainToASCII, domainToUnicode: (/** @type {string} */ domain) => idna.toUnicode(domainToASCII(domain)) } });
+provideModules({
+  url: {
+    ...url,
+    domainToASCII,
+    domainToUnicode: (/** @type {string} */ domain) => idna.toUnicode(domainToASCII(domain)),
+  },
+});

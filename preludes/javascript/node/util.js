@@ -14,17 +14,25 @@ const PROMISIFIED = Symbol.for("nodejs.util.promisify.custom");
 
 /** @param {unknown} value @param {any} [options] @param {number} [depth] */
 function inspect(value, options, depth) {
-  return show(value, { ...inspect.defaultOptions, ...(typeof options === "object" ? options : depth === undefined ? {} : { depth }) });
+  return show(value, {
+    ...inspect.defaultOptions,
+    ...(typeof options === "object" ? options : depth === undefined ? {} : { depth }),
+  });
 }
 inspect.custom = Symbol.for("nodejs.util.inspect.custom");
 inspect.defaultOptions = {};
 
 /** @param {any} original */
 function promisify(original) {
-  if (typeof original !== "function") throw codedError("ERR_INVALID_ARG_TYPE", 'The "original" argument must be of type function', TypeError);
+  if (typeof original !== "function")
+    throw codedError("ERR_INVALID_ARG_TYPE", 'The "original" argument must be of type function', TypeError);
   /** @this {unknown} @param {unknown[]} values */
   function promised(...values) {
-    return new Promise((resolve, reject) => original.call(this, ...values, (/** @type {unknown} */ error, /** @type {unknown} */ value) => (error ? reject(error) : resolve(value))));
+    return new Promise((resolve, reject) =>
+      original.call(this, ...values, (/** @type {unknown} */ error, /** @type {unknown} */ value) =>
+        error ? reject(error) : resolve(value),
+      ),
+    );
   }
   return original[PROMISIFIED] ?? Object.defineProperty(promised, "name", { value: original.name });
 }
@@ -35,8 +43,13 @@ function callbackify(original) {
   /** @this {unknown} @param {any[]} values */
   return function (...values) {
     const done = values.pop().bind(this);
-    const rejected = (/** @type {unknown} */ reason) => reason || Object.assign(codedError("ERR_FALSY_VALUE_REJECTION", "Promise was rejected with falsy value"), { reason });
-    original.apply(this, values).then((value) => process.nextTick(done, null, value), (reason) => process.nextTick(done, rejected(reason)));
+    const rejected = (/** @type {unknown} */ reason) =>
+      reason ||
+      Object.assign(codedError("ERR_FALSY_VALUE_REJECTION", "Promise was rejected with falsy value"), { reason });
+    original.apply(this, values).then(
+      (value) => process.nextTick(done, null, value),
+      (reason) => process.nextTick(done, rejected(reason)),
+    );
   };
 }
 
@@ -52,9 +65,11 @@ function deprecate(original, message) {
 
 /** @param {string} section */
 function debuglog(section) {
-  const fits = (/** @type {string} */ name) => (name.endsWith("*") ? section.toLowerCase().startsWith(name.slice(0, -1)) : name === section.toLowerCase());
+  const fits = (/** @type {string} */ name) =>
+    name.endsWith("*") ? section.toLowerCase().startsWith(name.slice(0, -1)) : name === section.toLowerCase();
   const isEnabled = () => `${process.env.NODE_DEBUG ?? ""}`.toLowerCase().split(",").some(fits);
-  const log = (/** @type {unknown[]} */ ...values) => void (isEnabled() && process.stderr.write(`${section.toUpperCase()} ${process.pid}: ${format(values)}\n`));
+  const log = (/** @type {unknown[]} */ ...values) =>
+    void (isEnabled() && process.stderr.write(`${section.toUpperCase()} ${process.pid}: ${format(values)}\n`));
   return Object.defineProperty(log, "enabled", { get: isEnabled });
 }
 
@@ -65,19 +80,31 @@ function inherits(child, parent) {
 }
 
 const util = {
-  TextDecoder, TextEncoder, callbackify, debuglog, deprecate, inherits, inspect, promisify, types,
+  TextDecoder,
+  TextEncoder,
+  callbackify,
+  debuglog,
+  deprecate,
+  inherits,
+  inspect,
+  promisify,
+  types,
   _extend: Object.assign,
   debug: debuglog,
   format: (/** @type {unknown[]} */ ...values) => format(values),
   formatWithOptions: (/** @type {object} */ _, /** @type {unknown[]} */ ...values) => format(values),
   isArray: Array.isArray,
   isDeepStrictEqual: (/** @type {unknown} */ a, /** @type {unknown} */ b) => isDeepEqual(a, b, true),
-  // eslint-disable-next-line no-control-regex -- These are what it removes.
-  stripVTControlCharacters: (/** @type {string} */ text) => text.replace(/\x1b\].*?(?:\x07|\x1b\\)|(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]/g, ""),
+  stripVTControlCharacters: (/** @type {string} */ text) =>
+    // eslint-disable-next-line no-control-regex -- These are what it removes.
+    text.replace(/\x1b\].*?(?:\x07|\x1b\\)|(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]/g, ""),
   toUSVString: (/** @type {unknown} */ text) => `${text}`.toWellFormed(),
 };
 
 guard(util, "util.", ["parseArgs"]);
-provideModules({ util: lacking(util, "node:util", "MIMEType aborted getSystemErrorMap getSystemErrorName parseEnv styleText"), "util/types": types });
+provideModules({
+  util: lacking(util, "node:util", "MIMEType aborted getSystemErrorMap getSystemErrorName parseEnv styleText"),
+  "util/types": types,
+});
 
 export default util;

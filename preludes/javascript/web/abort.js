@@ -23,8 +23,12 @@ export class AbortSignal extends EventTarget {
     if (key !== KEY) throw new TypeError("Illegal constructor");
   }
 
-  get aborted() { return this.#isAborted; }
-  get reason() { return this.#reason; }
+  get aborted() {
+    return this.#isAborted;
+  }
+  get reason() {
+    return this.#reason;
+  }
 
   throwIfAborted() {
     if (this.#isAborted) throw this.#reason;
@@ -38,7 +42,12 @@ export class AbortSignal extends EventTarget {
   /** @param {number} delay */
   static timeout(delay) {
     const signal = new AbortSignal(KEY);
-    new Timeout(() => abort(signal, new DOMException("The operation was aborted due to timeout", "TimeoutError")), delay, [], false).unref();
+    new Timeout(
+      () => abort(signal, new DOMException("The operation was aborted due to timeout", "TimeoutError")),
+      delay,
+      [],
+      false,
+    ).unref();
     return signal;
   }
 
@@ -55,7 +64,7 @@ export class AbortSignal extends EventTarget {
     abort = (signal, reason = new DOMException("This operation was aborted", "AbortError")) => {
       // All are marked before any listener runs.
       const marked = [];
-      for (const pending = [signal]; pending.length > 0; ) {
+      for (const pending = [signal]; pending.length > 0;) {
         const next = /** @type {AbortSignal} */ (pending.shift());
         if (next.#isAborted) continue;
         [next.#isAborted, next.#reason] = [true, reason];
@@ -71,7 +80,9 @@ export class AbortSignal extends EventTarget {
 export class AbortController {
   #signal = new AbortSignal(KEY);
 
-  get signal() { return this.#signal; }
+  get signal() {
+    return this.#signal;
+  }
 
   /** @param {unknown} [reason] */
   abort(reason) {

@@ -45,17 +45,33 @@ export class Blob {
   /** @param {Iterable<unknown>} [parts] @param {{ type?: string }} [options] */
   constructor(parts = [], options = undefined) {
     if (Object(parts) !== parts) throw new TypeError("The parts of a Blob must be a sequence");
-    this.#bytes = joinBytes([...parts].map((part) => (part instanceof Blob ? part.#bytes : isBinary(part) ? bytesOf(part) : encode(`${part}`))));
+    this.#bytes = joinBytes(
+      [...parts].map((part) =>
+        part instanceof Blob ? part.#bytes : isBinary(part) ? bytesOf(part) : encode(`${part}`),
+      ),
+    );
     const type = `${options?.type ?? ""}`;
     this.#type = /^[ -~]*$/.test(type) ? type.toLowerCase() : "";
   }
 
-  get size() { return this.#bytes.length; }
-  get type() { return this.#type; }
-  async arrayBuffer() { return this.#bytes.slice().buffer; }
-  async bytes() { return this.#bytes.slice(); }
-  async text() { return textOf(this.#bytes); }
-  stream() { return streamOf(this.#bytes); }
+  get size() {
+    return this.#bytes.length;
+  }
+  get type() {
+    return this.#type;
+  }
+  async arrayBuffer() {
+    return this.#bytes.slice().buffer;
+  }
+  async bytes() {
+    return this.#bytes.slice();
+  }
+  async text() {
+    return textOf(this.#bytes);
+  }
+  stream() {
+    return streamOf(this.#bytes);
+  }
 
   /** @param {number} [start] @param {number} [end] @param {string} [type] */
   slice(start, end, type) {
@@ -79,8 +95,12 @@ export class File extends Blob {
     this.#lastModified = Math.trunc(Number(options?.lastModified ?? Date.now())) || 0;
   }
 
-  get name() { return this.#name; }
-  get lastModified() { return this.#lastModified; }
+  get name() {
+    return this.#name;
+  }
+  get lastModified() {
+    return this.#lastModified;
+  }
 }
 
 defineGlobals(describe({ Blob, File }, "size type name lastModified"));

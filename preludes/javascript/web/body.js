@@ -24,10 +24,12 @@ function extract(value) {
   if (isBinary(value)) return { bytes: new Uint8Array(bytesOf(value)) };
   if (value instanceof Blob) return { bytes: contentsOf(value), type: value.type };
   if (value instanceof FormData) return encodeMultipart(value);
-  if (value instanceof URLSearchParams) return { bytes: encode(`${value}`), type: "application/x-www-form-urlencoded;charset=UTF-8" };
+  if (value instanceof URLSearchParams)
+    return { bytes: encode(`${value}`), type: "application/x-www-form-urlencoded;charset=UTF-8" };
   if (!value[Symbol.asyncIterator]) return extract(`${value}`);
   const Stream = provided.get("ReadableStream");
-  if (Stream && value instanceof Stream && (value.locked || value._disturbed)) throw new TypeError("The body is disturbed or locked");
+  if (Stream && value instanceof Stream && (value.locked || value._disturbed))
+    throw new TypeError("The body is disturbed or locked");
   return { stream: !Stream || value instanceof Stream ? value : Stream.from(value) };
 }
 
@@ -50,7 +52,8 @@ function sourceFrom(stream) {
   return {
     async read() {
       const { done, value } = await (reader ? reader.read() : parts.next());
-      if (!done && !(value instanceof Uint8Array) && typeof value !== "string") throw new TypeError("Received non-Uint8Array chunk");
+      if (!done && !(value instanceof Uint8Array) && typeof value !== "string")
+        throw new TypeError("Received non-Uint8Array chunk");
       return typeof value === "string" ? encode(value) : value;
     },
     close: () => void (reader ? reader.cancel() : parts.return?.())?.catch(() => {}),
@@ -85,9 +88,13 @@ export class Body {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   }
 
-  get headers() { return this.#headers; }
+  get headers() {
+    return this.#headers;
+  }
   // The streams' package has no public way to ask whether one has been read.
-  get bodyUsed() { return this.#isUsed || !!this.#stream?._disturbed; }
+  get bodyUsed() {
+    return this.#isUsed || !!this.#stream?._disturbed;
+  }
 
   get body() {
     if (!this.#stream && (this.#bytes || this.#source)) {
@@ -97,11 +104,21 @@ export class Body {
     return this.#stream ?? null;
   }
 
-  async bytes() { return new Uint8Array(await this.#read()); }
-  async arrayBuffer() { return new Uint8Array(await this.#read()).buffer; }
-  async text() { return textOf(await this.#read()); }
-  async json() { return JSON.parse(textOf(await this.#read())); }
-  async blob() { return new Blob([await this.#read()], { type: this.#headers.get("content-type")?.replace(/;\s+/g, ";") }); }
+  async bytes() {
+    return new Uint8Array(await this.#read());
+  }
+  async arrayBuffer() {
+    return new Uint8Array(await this.#read()).buffer;
+  }
+  async text() {
+    return textOf(await this.#read());
+  }
+  async json() {
+    return JSON.parse(textOf(await this.#read()));
+  }
+  async blob() {
+    return new Blob([await this.#read()], { type: this.#headers.get("content-type")?.replace(/;\s+/g, ";") });
+  }
 
   async formData() {
     const [bytes, type] = [await this.#read(), this.#headers.get("content-type") ?? ""];
@@ -123,7 +140,7 @@ export class Body {
     const body = takeBody(this) ?? new Uint8Array(0);
     if (body instanceof Uint8Array) return body;
     const parts = [];
-    for (let part; (part = await body.read()); ) parts.push(part);
+    for (let part; (part = await body.read());) parts.push(part);
     return joinBytes(parts);
   }
 
@@ -131,7 +148,11 @@ export class Body {
     isPresent = (body) => !!(body.#stream ?? body.#bytes ?? body.#source);
     passBody = (to, from, keeps) => {
       from.#checkUnused();
-      [to.#bytes, to.#stream, to.#source] = [from.#bytes, keeps && from.#source ? from.body : from.#stream, from.#source];
+      [to.#bytes, to.#stream, to.#source] = [
+        from.#bytes,
+        keeps && from.#source ? from.body : from.#stream,
+        from.#source,
+      ];
       if (keeps && from.#stream) [from.#stream, to.#stream] = from.#stream.tee();
       if (!keeps) from.#isUsed = isPresent(from);
     };

@@ -16,7 +16,8 @@ export class Crypto {
       throw new DOMException("The data argument must be an integer-type TypedArray", "TypeMismatchError");
     }
     const bytes = new Uint8Array(Math.min(array.byteLength, MOST_BYTES + 1));
-    if (bytes.length > MOST_BYTES) throw new DOMException("The requested length exceeds 65,536 bytes", "QuotaExceededError");
+    if (bytes.length > MOST_BYTES)
+      throw new DOMException("The requested length exceeds 65,536 bytes", "QuotaExceededError");
     const errno = system(Call.random, bytes, bytes.length);
     if (errno !== 0) throw systemError(errno, "getrandom");
     bytesOf(array).set(bytes);

@@ -50,7 +50,9 @@ export class TextDecoder {
     this.#fatal = !!options?.fatal;
     this.#ignoreBOM = !!options?.ignoreBOM;
     if (label === undefined || label === "utf-8") return;
-    const name = `${label}`.replace(/^[\t\n\f\r ]+|[\t\n\f\r ]+$/g, "").replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const name = `${label}`
+      .replace(/^[\t\n\f\r ]+|[\t\n\f\r ]+$/g, "")
+      .replace(/[A-Z]/g, (letter) => letter.toLowerCase());
     this.#other = otherEncodings.map((open) => open(name, this.#fatal)).find(Boolean);
     if (this.#other || LABEL.test(name)) return;
     const remedy = otherEncodings.length < 2 ? "; if it was left out of this module, build with --stdlib all" : "";

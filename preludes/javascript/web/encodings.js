@@ -19,7 +19,8 @@ function utf16(isLittle, fatal) {
     for (let index = 0; index < end; index += 2) text += String.fromCharCode(view.getUint16(index, isLittle));
     held = isStreaming ? [...bytes.subarray(end)] : [];
     const isCut = !isStreaming && end < bytes.length;
-    if (fatal && (isCut || !text.isWellFormed())) throw new TypeError("The encoded data was not valid for encoding utf-16");
+    if (fatal && (isCut || !text.isWellFormed()))
+      throw new TypeError("The encoded data was not valid for encoding utf-16");
     return text.toWellFormed() + (isCut ? "\ufffd" : "");
   };
 }

@@ -34,27 +34,62 @@ export class Event {
     this.#options = { bubbles: !!options?.bubbles, cancelable: !!options?.cancelable, composed: !!options?.composed };
   }
 
-  get type() { return this.#type; }
-  get bubbles() { return this.#options.bubbles; }
-  get cancelable() { return this.#options.cancelable; }
-  get composed() { return this.#options.composed; }
-  get isTrusted() { return false; }
-  get timeStamp() { return (this.#time ??= now()); }
-  get target() { return this.#target; }
-  get srcElement() { return this.#target; }
-  get currentTarget() { return this.#isOnItsWay ? this.#target : null; }
-  get eventPhase() { return this.#isOnItsWay ? Event.AT_TARGET : Event.NONE; }
-  get defaultPrevented() { return this.#isPrevented; }
-  get returnValue() { return !this.#isPrevented; }
-  get cancelBubble() { return this.#isStopped; }
-  composedPath() { return this.#isOnItsWay ? [this.#target] : []; }
-  preventDefault() { this.#isPrevented = this.cancelable; }
-  stopPropagation() { this.#isStopped = true; }
-  stopImmediatePropagation() { this.#isStopped = this.#isHalted = true; }
+  get type() {
+    return this.#type;
+  }
+  get bubbles() {
+    return this.#options.bubbles;
+  }
+  get cancelable() {
+    return this.#options.cancelable;
+  }
+  get composed() {
+    return this.#options.composed;
+  }
+  get isTrusted() {
+    return false;
+  }
+  get timeStamp() {
+    return (this.#time ??= now());
+  }
+  get target() {
+    return this.#target;
+  }
+  get srcElement() {
+    return this.#target;
+  }
+  get currentTarget() {
+    return this.#isOnItsWay ? this.#target : null;
+  }
+  get eventPhase() {
+    return this.#isOnItsWay ? Event.AT_TARGET : Event.NONE;
+  }
+  get defaultPrevented() {
+    return this.#isPrevented;
+  }
+  get returnValue() {
+    return !this.#isPrevented;
+  }
+  get cancelBubble() {
+    return this.#isStopped;
+  }
+  composedPath() {
+    return this.#isOnItsWay ? [this.#target] : [];
+  }
+  preventDefault() {
+    this.#isPrevented = this.cancelable;
+  }
+  stopPropagation() {
+    this.#isStopped = true;
+  }
+  stopImmediatePropagation() {
+    this.#isStopped = this.#isHalted = true;
+  }
 
   static {
     deliver = (event, target, listeners) => {
-      if (event.#isOnItsWay) throw new DOMException(`The event "${event.type}" is already being dispatched`, "InvalidStateError");
+      if (event.#isOnItsWay)
+        throw new DOMException(`The event "${event.type}" is already being dispatched`, "InvalidStateError");
       [event.#target, event.#isOnItsWay] = [target, true];
       for (const listener of listeners) {
         const { callback, once, isRemoved } = listener;
@@ -78,11 +113,14 @@ export class EventTarget {
 
   /** @param {string} type @param {any} callback @param {any} [options] */
   addEventListener(type, callback, options) {
-    if (callback === null || callback === undefined || options?.signal?.aborted || this.#find(type, callback, options)) return;
+    if (callback === null || callback === undefined || options?.signal?.aborted || this.#find(type, callback, options))
+      return;
     if (Object(callback) !== callback) throw new TypeError('The "listener" argument must be a function or an object');
     const listener = { callback, capture: isCapture(options), once: !!options?.once };
     this.#listeners.set(`${type}`, [...(this.#listeners.get(`${type}`) ?? []), listener]);
-    options?.signal?.addEventListener("abort", () => this.removeEventListener(type, callback, listener), { once: true });
+    options?.signal?.addEventListener("abort", () => this.removeEventListener(type, callback, listener), {
+      once: true,
+    });
   }
 
   /** @param {string} type @param {any} callback @param {any} [options] */
@@ -102,7 +140,9 @@ export class EventTarget {
 
   /** @param {string} type @param {unknown} callback @param {unknown} options */
   #find(type, callback, options) {
-    return this.#listeners.get(`${type}`)?.find((listener) => listener.callback === callback && listener.capture === isCapture(options));
+    return this.#listeners
+      .get(`${type}`)
+      ?.find((listener) => listener.callback === callback && listener.capture === isCapture(options));
   }
 }
 
@@ -125,7 +165,8 @@ export function addHandler({ prototype }, event) {
       return handlers.get(this) ?? null;
     },
     set(handler) {
-      if (!handlers.has(this)) this.addEventListener(event, (/** @type {Event} */ sent) => handlers.get(this)?.call(this, sent));
+      if (!handlers.has(this))
+        this.addEventListener(event, (/** @type {Event} */ sent) => handlers.get(this)?.call(this, sent));
       handlers.set(this, typeof handler === "function" ? handler : null);
     },
   });
@@ -155,10 +196,21 @@ function eventWith(name, defaults) {
   return Object.defineProperty(Detailed, "name", { value: name });
 }
 
-export const MessageEvent = eventWith("MessageEvent", { data: null, origin: "", lastEventId: "", source: null, ports: Object.freeze([]) });
+export const MessageEvent = eventWith("MessageEvent", {
+  data: null,
+  origin: "",
+  lastEventId: "",
+  source: null,
+  ports: Object.freeze([]),
+});
 const CustomEvent = eventWith("CustomEvent", { detail: null });
 const ErrorEvent = eventWith("ErrorEvent", { message: "", filename: "", lineno: 0, colno: 0, error: undefined });
 const PromiseRejectionEvent = eventWith("PromiseRejectionEvent", { promise: undefined, reason: undefined });
 
 defineGlobals(describe({ EventTarget }));
-defineGlobals(describe({ CustomEvent, ErrorEvent, Event, MessageEvent, PromiseRejectionEvent }, "type defaultPrevented cancelable timeStamp"));
+defineGlobals(
+  describe(
+    { CustomEvent, ErrorEvent, Event, MessageEvent, PromiseRejectionEvent },
+    "type defaultPrevented cancelable timeStamp",
+  ),
+);

@@ -28,16 +28,25 @@ export class FormData {
   }
 
   /** @param {string} name */
-  delete(name) { this.#entries = this.#entries.filter(([own]) => own !== `${name}`); }
+  delete(name) {
+    this.#entries = this.#entries.filter(([own]) => own !== `${name}`);
+  }
   /** @param {string} name */
-  getAll(name) { return this.#entries.filter(([own]) => own === `${name}`).map(([, value]) => value); }
+  getAll(name) {
+    return this.#entries.filter(([own]) => own === `${name}`).map(([, value]) => value);
+  }
   /** @param {string} name */
-  get(name) { return this.getAll(name)[0] ?? null; }
+  get(name) {
+    return this.getAll(name)[0] ?? null;
+  }
   /** @param {string} name */
-  has(name) { return this.getAll(name).length > 0; }
+  has(name) {
+    return this.getAll(name).length > 0;
+  }
 
   *entries() {
-    for (let index = 0; index < this.#entries.length; index++) yield /** @type {ReturnType<typeof entry>} */ ([...this.#entries[index]]);
+    for (let index = 0; index < this.#entries.length; index++)
+      yield /** @type {ReturnType<typeof entry>} */ ([...this.#entries[index]]);
   }
 }
 
@@ -49,19 +58,27 @@ export function encodeMultipart(form) {
   const parts = [...form.entries()].flatMap(([name, value]) => {
     const head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(lines(name))}`;
     if (typeof value === "string") return [`${head}\r\n\r\n${lines(value)}\r\n`];
-    return [`${head}; filename=${quoted(value.name)}\r\nContent-Type: ${value.type || "application/octet-stream"}\r\n\r\n`, value, "\r\n"];
+    return [
+      `${head}; filename=${quoted(value.name)}\r\nContent-Type: ${value.type || "application/octet-stream"}\r\n\r\n`,
+      value,
+      "\r\n",
+    ];
   });
-  return { bytes: contentsOf(new Blob([...parts, `--${boundary}--\r\n`])), type: `multipart/form-data; boundary=${boundary}` };
+  return {
+    bytes: contentsOf(new Blob([...parts, `--${boundary}--\r\n`])),
+    type: `multipart/form-data; boundary=${boundary}`,
+  };
 }
 
 /** @param {Uint8Array} bytes @param {string} boundary */
 export function decodeMultipart(bytes, boundary) {
   // With a character for each byte, offsets in the text are offsets in the bytes.
   let text = "\r\n";
-  for (let start = 0; start < bytes.length; start += 8192) text += String.fromCharCode(...bytes.subarray(start, start + 8192));
+  for (let start = 0; start < bytes.length; start += 8192)
+    text += String.fromCharCode(...bytes.subarray(start, start + 8192));
   const [form, mark] = [new FormData(), `\r\n--${boundary}`];
   const slice = (/** @type {number} */ start, /** @type {number} */ end) => bytes.subarray(start - 2, end - 2);
-  for (let at = text.indexOf(mark); at < 0 || !text.startsWith("--", at + mark.length); ) {
+  for (let at = text.indexOf(mark); at < 0 || !text.startsWith("--", at + mark.length);) {
     const headEnd = text.indexOf("\r\n\r\n", at + mark.length);
     const end = text.indexOf(mark, headEnd + 2);
     const head = at < 0 || headEnd < 0 || end < 0 ? "" : textOf(slice(at + mark.length, headEnd));

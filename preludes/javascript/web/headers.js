@@ -53,18 +53,29 @@ export class Headers {
   }
 
   /** @param {string} name @param {string} value */
-  set(name, value) { this.#changing().set(keyOf(name), [valueOf(value)]); }
+  set(name, value) {
+    this.#changing().set(keyOf(name), [valueOf(value)]);
+  }
   /** @param {string} name */
-  delete(name) { this.#changing().delete(keyOf(name)); }
+  delete(name) {
+    this.#changing().delete(keyOf(name));
+  }
   /** @param {string} name */
-  get(name) { return this.#values.get(keyOf(name))?.join(keyOf(name) === "cookie" ? "; " : ", ") ?? null; }
+  get(name) {
+    return this.#values.get(keyOf(name))?.join(keyOf(name) === "cookie" ? "; " : ", ") ?? null;
+  }
   /** @param {string} name */
-  has(name) { return this.#values.has(keyOf(name)); }
-  getSetCookie() { return [...(this.#values.get("set-cookie") ?? [])]; }
+  has(name) {
+    return this.#values.has(keyOf(name));
+  }
+  getSetCookie() {
+    return [...(this.#values.get("set-cookie") ?? [])];
+  }
 
   *entries() {
     for (const name of [...this.#values.keys()].sort()) {
-      for (const value of name === "set-cookie" ? this.getSetCookie() : this.has(name) ? [this.get(name)] : []) yield [name, value];
+      for (const value of name === "set-cookie" ? this.getSetCookie() : this.has(name) ? [this.get(name)] : [])
+        yield [name, value];
     }
   }
 

@@ -8,8 +8,16 @@ import { describe } from "./interface.js";
 import { URL } from "./url.js";
 
 const REQUEST_DEFAULTS = {
-  cache: "default", credentials: "same-origin", destination: "", duplex: "half", integrity: "", keepalive: false,
-  mode: "cors", redirect: "follow", referrer: "about:client", referrerPolicy: "",
+  cache: "default",
+  credentials: "same-origin",
+  destination: "",
+  duplex: "half",
+  integrity: "",
+  keepalive: false,
+  mode: "cors",
+  redirect: "follow",
+  referrer: "about:client",
+  referrerPolicy: "",
 };
 /** @type {Record<string, string[]>} */
 const REQUEST_CHOICES = {
@@ -17,7 +25,17 @@ const REQUEST_CHOICES = {
   credentials: ["omit", "same-origin", "include"],
   mode: ["same-origin", "no-cors", "cors"],
   redirect: ["follow", "manual", "error"],
-  referrerPolicy: ["", "no-referrer", "no-referrer-when-downgrade", "same-origin", "origin", "strict-origin", "origin-when-cross-origin", "strict-origin-when-cross-origin", "unsafe-url"],
+  referrerPolicy: [
+    "",
+    "no-referrer",
+    "no-referrer-when-downgrade",
+    "same-origin",
+    "origin",
+    "strict-origin",
+    "origin-when-cross-origin",
+    "strict-origin-when-cross-origin",
+    "unsafe-url",
+  ],
 };
 export const BODILESS = [204, 205, 304];
 export const REDIRECTS = [301, 302, 303, 307, 308];
@@ -32,7 +50,8 @@ function parse(address) {
 /** @param {unknown} given */
 function methodOf(given) {
   const method = `${given}`;
-  if (!TOKEN.test(method) || /^(?:connect|trace|track)$/i.test(method)) throw new TypeError(`'${method}' is not a valid HTTP method.`);
+  if (!TOKEN.test(method) || /^(?:connect|trace|track)$/i.test(method))
+    throw new TypeError(`'${method}' is not a valid HTTP method.`);
   return /^(?:delete|get|head|options|post|put)$/i.test(method) ? method.toUpperCase() : method;
 }
 
@@ -56,21 +75,31 @@ export class Request extends Body {
     this.#fields = options;
     if (input === TRUSTED) return;
     const url = base ? undefined : parse(input);
-    if (url?.username || url?.password) throw new TypeError(`Request cannot be constructed from a URL that includes credentials: ${input}`);
+    if (url?.username || url?.password)
+      throw new TypeError(`Request cannot be constructed from a URL that includes credentials: ${input}`);
     this.#fields = base ? { ...base.#fields } : { url: url.href, method: "GET" };
-    for (const name of [...Object.keys(REQUEST_DEFAULTS), "signal"]) this.#fields[name] = options?.[name] ?? this.#fields[name];
+    for (const name of [...Object.keys(REQUEST_DEFAULTS), "signal"])
+      this.#fields[name] = options?.[name] ?? this.#fields[name];
     for (const name in options && REQUEST_CHOICES) {
       const [given, choices] = [options[name], REQUEST_CHOICES[name]];
-      if (given !== undefined && !choices.includes(`${given}`)) throw new TypeError(`Request constructor: ${given} is not an accepted type. Expected one of ${choices.join(", ")}.`);
+      if (given !== undefined && !choices.includes(`${given}`))
+        throw new TypeError(
+          `Request constructor: ${given} is not an accepted type. Expected one of ${choices.join(", ")}.`,
+        );
     }
     if (options?.method !== undefined) this.#fields.method = methodOf(options.method);
-    if ((hasBody || (base && isPresent(base))) && ["GET", "HEAD"].includes(this.#fields.method)) throw new TypeError("Request with GET/HEAD method cannot have body.");
+    if ((hasBody || (base && isPresent(base))) && ["GET", "HEAD"].includes(this.#fields.method))
+      throw new TypeError("Request with GET/HEAD method cannot have body.");
     if (base && !hasBody) passBody(this, base, options === CLONING);
   }
 
-  get signal() { return (this.#signal ??= AbortSignal.any(this.#fields.signal ? [this.#fields.signal] : [])); }
+  get signal() {
+    return (this.#signal ??= AbortSignal.any(this.#fields.signal ? [this.#fields.signal] : []));
+  }
   /** @returns {Request} */
-  clone() { return new Request(this, CLONING); }
+  clone() {
+    return new Request(this, CLONING);
+  }
 
   static {
     for (const name of [...Object.keys(REQUEST_DEFAULTS), "method", "url"]) {
@@ -97,17 +126,31 @@ export class Response extends Body {
     super(body, new Headers(options?.headers));
     this.#status = Math.trunc(Number(options?.status ?? 200));
     this.#statusText = `${options?.statusText ?? ""}`;
-    if (!(this.#status >= 200 && this.#status <= 599)) throw new RangeError('init["status"] must be in the range of 200 to 599, inclusive.');
+    if (!(this.#status >= 200 && this.#status <= 599))
+      throw new RangeError('init["status"] must be in the range of 200 to 599, inclusive.');
     if (this.#statusText && /[^\t -~\x80-\xff]/.test(this.#statusText)) throw new TypeError("Invalid statusText");
-    if (body !== null && BODILESS.includes(this.#status)) throw new TypeError(`Response constructor: Invalid response status code ${this.#status}`);
+    if (body !== null && BODILESS.includes(this.#status))
+      throw new TypeError(`Response constructor: Invalid response status code ${this.#status}`);
   }
 
-  get status() { return this.#status; }
-  get statusText() { return this.#statusText; }
-  get ok() { return this.#status >= 200 && this.#status < 300; }
-  get type() { return this.#type; }
-  get url() { return this.#url; }
-  get redirected() { return this.#redirected; }
+  get status() {
+    return this.#status;
+  }
+  get statusText() {
+    return this.#statusText;
+  }
+  get ok() {
+    return this.#status >= 200 && this.#status < 300;
+  }
+  get type() {
+    return this.#type;
+  }
+  get url() {
+    return this.#url;
+  }
+  get redirected() {
+    return this.#redirected;
+  }
 
   clone() {
     const copy = new Response(null, { headers: this.headers });

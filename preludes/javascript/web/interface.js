@@ -16,7 +16,12 @@ export function describe(classes, shown) {
     define(prototype, {
       /** @this {any} @param {number} depth @param {object} options @param {Function} inspect */
       [INSPECT](depth, options, inspect) {
-        const values = Object.fromEntries(shown.split(" ").filter((key) => key in this).map((key) => [key, this[key]]));
+        const values = Object.fromEntries(
+          shown
+            .split(" ")
+            .filter((key) => key in this)
+            .map((key) => [key, this[key]]),
+        );
         return depth < 0 ? `[${name}]` : `${name} ${inspect(values, { ...options, depth })}`;
       },
     });

@@ -15,15 +15,21 @@ export class Converter {
 
   /** @param {(chunk: any, isEnd: boolean) => (string | Uint8Array)[]} convert */
   constructor(convert) {
-    const send = (/** @type {any} */ controller, /** @type {{ length: number }[]} */ parts) => parts.forEach((part) => part.length > 0 && controller.enqueue(part));
+    const send = (/** @type {any} */ controller, /** @type {{ length: number }[]} */ parts) =>
+      parts.forEach((part) => part.length > 0 && controller.enqueue(part));
     this.#pair = new streams.TransformStream({
-      transform: (/** @type {unknown} */ chunk, /** @type {unknown} */ controller) => send(controller, convert(chunk, false)),
+      transform: (/** @type {unknown} */ chunk, /** @type {unknown} */ controller) =>
+        send(controller, convert(chunk, false)),
       flush: (/** @type {unknown} */ controller) => send(controller, convert(undefined, true)),
     });
   }
 
-  get readable() { return this.#pair.readable; }
-  get writable() { return this.#pair.writable; }
+  get readable() {
+    return this.#pair.readable;
+  }
+  get writable() {
+    return this.#pair.writable;
+  }
 }
 
 class TextDecoderStream extends Converter {
@@ -36,9 +42,15 @@ class TextDecoderStream extends Converter {
     this.#decoder = decoder;
   }
 
-  get encoding() { return this.#decoder.encoding; }
-  get fatal() { return this.#decoder.fatal; }
-  get ignoreBOM() { return this.#decoder.ignoreBOM; }
+  get encoding() {
+    return this.#decoder.encoding;
+  }
+  get fatal() {
+    return this.#decoder.fatal;
+  }
+  get ignoreBOM() {
+    return this.#decoder.ignoreBOM;
+  }
 }
 
 class TextEncoderStream extends Converter {
@@ -52,7 +64,9 @@ class TextEncoderStream extends Converter {
     });
   }
 
-  get encoding() { return "utf-8"; }
+  get encoding() {
+    return "utf-8";
+  }
 }
 
 const all = { ...streams, ...describe({ TextDecoderStream, TextEncoderStream }) };

@@ -16,11 +16,17 @@ import { describe } from "./interface.js";
 /** @type {Record<string, any>} */
 const HASHES = { "SHA-1": sha1, "SHA-256": sha256, "SHA-384": sha384, "SHA-512": sha512 };
 const CIPHERS = ["AES-CBC", "AES-CTR", "AES-GCM"];
-const [WRAPS, DERIVES] = [["wrapKey", "unwrapKey"], ["deriveKey", "deriveBits"]];
+const [WRAPS, DERIVES] = [
+  ["wrapKey", "unwrapKey"],
+  ["deriveKey", "deriveBits"],
+];
 /** @type {Record<string, string[]>} */
 const USAGES = {
   ...Object.fromEntries(CIPHERS.map((name) => [name, ["encrypt", "decrypt", ...WRAPS]])),
-  "AES-KW": WRAPS, HKDF: DERIVES, HMAC: ["sign", "verify"], PBKDF2: DERIVES,
+  "AES-KW": WRAPS,
+  HKDF: DERIVES,
+  HMAC: ["sign", "verify"],
+  PBKDF2: DERIVES,
 };
 const SECRET_KEYS = ["HMAC", "AES-KW", ...CIPHERS];
 
@@ -36,7 +42,9 @@ function fail(name, message) {
 function normalize(algorithm, names) {
   const given = typeof algorithm === "string" ? { name: algorithm } : algorithm;
   const name = `${given?.name}`.toUpperCase();
-  return names.includes(name) ? { ...given, name } : fail("NotSupportedError", `Unrecognized algorithm name: Ruvy does not have ${given?.name} for this`);
+  return names.includes(name)
+    ? { ...given, name }
+    : fail("NotSupportedError", `Unrecognized algorithm name: Ruvy does not have ${given?.name} for this`);
 }
 
 /** @param {unknown} algorithm */
@@ -44,7 +52,8 @@ const hashName = (algorithm) => normalize(algorithm, Object.keys(HASHES)).name;
 /** @param {Uint8Array} bytes */
 const bufferOf = (bytes) => new Uint8Array(bytes).buffer;
 /** @param {any} algorithm The bits in a key for it. */
-const lengthOf = (algorithm) => algorithm.length ?? (algorithm.name === "HMAC" ? 8 * HASHES[hashName(algorithm.hash)].blockLen : 0);
+const lengthOf = (algorithm) =>
+  algorithm.length ?? (algorithm.name === "HMAC" ? 8 * HASHES[hashName(algorithm.hash)].blockLen : 0);
 
 class CryptoKey {
   #fields;
@@ -56,19 +65,34 @@ class CryptoKey {
     secrets.set(this, /** @type {Uint8Array} */ (secrets.get(fields)));
   }
 
-  get type() { return "secret"; }
-  get algorithm() { return this.#fields.algorithm; }
-  get extractable() { return this.#fields.extractable; }
-  get usages() { return this.#fields.usages; }
+  get type() {
+    return "secret";
+  }
+  get algorithm() {
+    return this.#fields.algorithm;
+  }
+  get extractable() {
+    return this.#fields.extractable;
+  }
+  get usages() {
+    return this.#fields.usages;
+  }
 }
 
 /** @param {Uint8Array} bytes @param {any} given @param {boolean} extractable @param {string[]} usages */
 function makeKey(bytes, { name, hash }, extractable, usages) {
-  if (usages.length === 0 || usages.some((usage) => !USAGES[name].includes(usage))) fail("SyntaxError", `Unsupported key usage for a ${name} key`);
+  if (usages.length === 0 || usages.some((usage) => !USAGES[name].includes(usage)))
+    fail("SyntaxError", `Unsupported key usage for a ${name} key`);
   const length = 8 * bytes.length;
-  if (name === "HMAC" ? length === 0 : name.startsWith("AES") && ![128, 192, 256].includes(length)) fail("DataError", "Invalid key length");
+  if (name === "HMAC" ? length === 0 : name.startsWith("AES") && ![128, 192, 256].includes(length))
+    fail("DataError", "Invalid key length");
   if (extractable && USAGES[name] === DERIVES) fail("SyntaxError", `${name} keys are not extractable`);
-  const algorithm = name === "HMAC" ? { name, hash: { name: hashName(hash) }, length } : name.startsWith("AES") ? { name, length } : { name };
+  const algorithm =
+    name === "HMAC"
+      ? { name, hash: { name: hashName(hash) }, length }
+      : name.startsWith("AES")
+        ? { name, length }
+        : { name };
   const fields = { algorithm, extractable: !!extractable, usages: [...new Set(usages)] };
   secrets.set(fields, new Uint8Array(bytes));
   return new CryptoKey(fields);
@@ -78,15 +102,25 @@ function makeKey(bytes, { name, hash }, extractable, usages) {
 function secretFor(key, name, usage) {
   if (!(key instanceof CryptoKey)) throw new TypeError("The key is not a CryptoKey");
   const isFit = key.algorithm.name === name && key.usages.includes(usage);
-  return isFit ? /** @type {Uint8Array} */ (secrets.get(key)) : fail("InvalidAccessError", "The requested operation is not valid for the provided key");
+  return isFit
+    ? /** @type {Uint8Array} */ (secrets.get(key))
+    : fail("InvalidAccessError", "The requested operation is not valid for the provided key");
 }
 
 /** @param {"encrypt" | "decrypt"} way @param {string} usage @param {unknown} given @param {CryptoKey} key @param {unknown} data */
 function cipher(way, usage, given, key, data) {
-  const { name, iv, counter, length, additionalData, tagLength = 128 } = normalize(given, WRAPS.includes(usage) ? ["AES-KW", ...CIPHERS] : CIPHERS);
+  const {
+    name,
+    iv,
+    counter,
+    length,
+    additionalData,
+    tagLength = 128,
+  } = normalize(given, WRAPS.includes(usage) ? ["AES-KW", ...CIPHERS] : CIPHERS);
   const [secret, input] = [secretFor(key, name, usage), new Uint8Array(bytesOf(data))];
   const start = name === "AES-KW" ? undefined : new Uint8Array(bytesOf(name === "AES-CTR" ? counter : iv));
-  if (tagLength !== 128 || (name === "AES-CTR" && !(length >= 64))) fail("NotSupportedError", "Ruvy has only tags of 128 bits, and counters of 64 or more");
+  if (tagLength !== 128 || (name === "AES-CTR" && !(length >= 64)))
+    fail("NotSupportedError", "Ruvy has only tags of 128 bits, and counters of 64 or more");
   try {
     const mode = { "AES-CBC": cbc, "AES-CTR": ctr, "AES-GCM": gcm, "AES-KW": aeskw }[/** @type {"AES-KW"} */ (name)];
     const more = name === "AES-GCM" && additionalData ? [bytesOf(additionalData)] : [];
@@ -107,31 +141,50 @@ function derive(given, key, length, usage) {
   const { name, hash, salt, info, iterations } = normalize(given, ["HKDF", "PBKDF2"]);
   const [secret, digest] = [secretFor(key, name, usage), HASHES[hashName(hash)]];
   if (!(length > 0) || length % 8 !== 0) fail("OperationError", "length must be a multiple of 8");
-  return name === "HKDF" ? hkdf(digest, secret, bytesOf(salt), bytesOf(info), length / 8) : pbkdf2(digest, secret, bytesOf(salt), { c: iterations, dkLen: length / 8 });
+  return name === "HKDF"
+    ? hkdf(digest, secret, bytesOf(salt), bytesOf(info), length / 8)
+    : pbkdf2(digest, secret, bytesOf(salt), { c: iterations, dkLen: length / 8 });
 }
 
 class SubtleCrypto {
   /** @param {unknown} algorithm @param {unknown} data */
-  async digest(algorithm, data) { return bufferOf(HASHES[hashName(algorithm)](bytesOf(data))); }
+  async digest(algorithm, data) {
+    return bufferOf(HASHES[hashName(algorithm)](bytesOf(data)));
+  }
   /** @param {unknown} algorithm @param {CryptoKey} key @param {unknown} data */
-  async encrypt(algorithm, key, data) { return cipher("encrypt", "encrypt", algorithm, key, data); }
+  async encrypt(algorithm, key, data) {
+    return cipher("encrypt", "encrypt", algorithm, key, data);
+  }
   /** @param {unknown} algorithm @param {CryptoKey} key @param {unknown} data */
-  async decrypt(algorithm, key, data) { return cipher("decrypt", "decrypt", algorithm, key, data); }
+  async decrypt(algorithm, key, data) {
+    return cipher("decrypt", "decrypt", algorithm, key, data);
+  }
   /** @param {unknown} algorithm @param {CryptoKey} key @param {unknown} data */
-  async sign(algorithm, key, data) { return bufferOf(signature(algorithm, key, data, "sign")); }
+  async sign(algorithm, key, data) {
+    return bufferOf(signature(algorithm, key, data, "sign"));
+  }
   /** @param {unknown} algorithm @param {CryptoKey} key @param {number} length */
-  async deriveBits(algorithm, key, length) { return bufferOf(derive(algorithm, key, length, "deriveBits")); }
+  async deriveBits(algorithm, key, length) {
+    return bufferOf(derive(algorithm, key, length, "deriveBits"));
+  }
 
   /** @param {unknown} algorithm @param {CryptoKey} key @param {unknown} signed @param {unknown} data */
   async verify(algorithm, key, signed, data) {
     const [right, given] = [signature(algorithm, key, data, "verify"), bytesOf(signed)];
-    return right.length === given.length && right.reduce((differs, byte, index) => differs | (byte ^ given[index]), 0) === 0;
+    return (
+      right.length === given.length && right.reduce((differs, byte, index) => differs | (byte ^ given[index]), 0) === 0
+    );
   }
 
   /** @param {unknown} algorithm @param {boolean} extractable @param {string[]} usages */
   async generateKey(algorithm, extractable, usages) {
     const wanted = normalize(algorithm, SECRET_KEYS);
-    return makeKey(crypto.getRandomValues(new Uint8Array(Math.ceil(lengthOf(wanted) / 8))), wanted, extractable, usages);
+    return makeKey(
+      crypto.getRandomValues(new Uint8Array(Math.ceil(lengthOf(wanted) / 8))),
+      wanted,
+      extractable,
+      usages,
+    );
   }
 
   /** @param {unknown} algorithm @param {CryptoKey} key @param {unknown} type @param {boolean} extractable @param {string[]} usages */
@@ -145,8 +198,14 @@ class SubtleCrypto {
     const wanted = normalize(algorithm, Object.keys(USAGES));
     if (format === "raw") return makeKey(bytesOf(data), wanted, extractable, usages);
     if (format !== "jwk") fail("NotSupportedError", `Unable to import a ${wanted.name} key with format ${format}`);
-    const isFit = data.kty === "oct" && typeof data.k === "string" && !(extractable && data.ext === false) && usages.every((usage) => data.key_ops?.includes(usage) ?? true);
-    const key = isFit && makeKey(Reflect.get(Uint8Array, "fromBase64")(data.k, { alphabet: "base64url" }), wanted, extractable, usages);
+    const isFit =
+      data.kty === "oct" &&
+      typeof data.k === "string" &&
+      !(extractable && data.ext === false) &&
+      usages.every((usage) => data.key_ops?.includes(usage) ?? true);
+    const key =
+      isFit &&
+      makeKey(Reflect.get(Uint8Array, "fromBase64")(data.k, { alphabet: "base64url" }), wanted, extractable, usages);
     return key && (data.alg ?? jwkName(key)) === jwkName(key) ? key : fail("DataError", "Invalid keyData");
   }
 
@@ -156,13 +215,25 @@ class SubtleCrypto {
     if (!key.extractable) fail("InvalidAccessError", "key is not extractable");
     if (format === "raw") return bufferOf(secret);
     if (format !== "jwk") fail("NotSupportedError", `Unable to export a secret key with format ${format}`);
-    return { key_ops: key.usages, ext: true, kty: "oct", k: secret.toBase64({ alphabet: "base64url", omitPadding: true }), alg: jwkName(key) };
+    return {
+      key_ops: key.usages,
+      ext: true,
+      kty: "oct",
+      k: secret.toBase64({ alphabet: "base64url", omitPadding: true }),
+      alg: jwkName(key),
+    };
   }
 
   /** @param {string} format @param {CryptoKey} key @param {CryptoKey} wrapper @param {unknown} algorithm */
   async wrapKey(format, key, wrapper, algorithm) {
     const exported = await this.exportKey(format, key);
-    return cipher("encrypt", "wrapKey", algorithm, wrapper, format === "jwk" ? encode(JSON.stringify(exported)) : exported);
+    return cipher(
+      "encrypt",
+      "wrapKey",
+      algorithm,
+      wrapper,
+      format === "jwk" ? encode(JSON.stringify(exported)) : exported,
+    );
   }
 
   /** @param {string} format @param {unknown} data @param {CryptoKey} wrapper @param {unknown} algorithm @param {[unknown, boolean, string[]]} rest */

@@ -18,11 +18,17 @@ function cell(value) {
 
 /** @param {any} data @param {string[]} [wanted] @returns {string[][]} */
 function rowsOf(data, wanted) {
-  if (data instanceof Map) return [["(iteration index)", "Key", "Values"], ...[...data].map((pair, index) => [`${index}`, ...pair.map(cell)])];
-  if (data instanceof Set) return [["(iteration index)", "Values"], ...[...data].map((item, index) => [`${index}`, cell(item)])];
+  if (data instanceof Map)
+    return [["(iteration index)", "Key", "Values"], ...[...data].map((pair, index) => [`${index}`, ...pair.map(cell)])];
+  if (data instanceof Set)
+    return [["(iteration index)", "Values"], ...[...data].map((item, index) => [`${index}`, cell(item)])];
   const entries = Object.entries(data);
   const isPlain = (/** @type {unknown} */ item) => Object(item) !== item;
-  const keys = Object.keys(Object.fromEntries((wanted ?? entries.flatMap(([, item]) => (isPlain(item) ? [] : Object.keys(item)))).map((key) => [key, 0])));
+  const keys = Object.keys(
+    Object.fromEntries(
+      (wanted ?? entries.flatMap(([, item]) => (isPlain(item) ? [] : Object.keys(item)))).map((key) => [key, 0]),
+    ),
+  );
   const hasValues = !wanted && entries.some(([, item]) => isPlain(item));
   const rows = entries.map(([index, item]) => [
     index,
@@ -37,8 +43,11 @@ function table(data, columns) {
   if (typeof data !== "object" || data === null) return console.log(data);
   const rows = rowsOf(data, columns);
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, widthOf(row[column])), 0));
-  const rule = (/** @type {string} */ [left, middle, right]) => left + widths.map((width) => "─".repeat(width + 2)).join(middle) + right;
-  const [head, ...body] = rows.map((row) => `│${row.map((text, column) => ` ${text}${" ".repeat(widths[column] - widthOf(text))} `).join("│")}│`);
+  const rule = (/** @type {string} */ [left, middle, right]) =>
+    left + widths.map((width) => "─".repeat(width + 2)).join(middle) + right;
+  const [head, ...body] = rows.map(
+    (row) => `│${row.map((text, column) => ` ${text}${" ".repeat(widths[column] - widthOf(text))} `).join("│")}│`,
+  );
   return console.log([rule("┌┬┐"), head, rule("├┼┤"), ...body, rule("└┴┘")].join("\n"));
 }
 

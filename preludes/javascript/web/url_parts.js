@@ -15,7 +15,8 @@ export default {
 
   /** @param {string} _ Always UTF-8 here. @param {string} text @param {string} reserved */
   percentEncodeAfterEncoding(_, text, reserved) {
-    const escape = (/** @type {string} */ each) => Array.from(encode(each), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join("");
+    const escape = (/** @type {string} */ each) =>
+      Array.from(encode(each), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join("");
     return text.replace(/\W/gsu, (each) => (each < " " || each > "~" || reserved.includes(each) ? escape(each) : each));
   },
 };

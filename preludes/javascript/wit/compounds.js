@@ -20,7 +20,8 @@ export function list(item) {
       return items;
     },
     lower(value, cells) {
-      if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) throw new Mismatch("an array", value);
+      if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value))
+        throw new Mismatch("an array", value);
       const items = /** @type {unknown[]} */ (value);
       const count = items.length;
       let index = 0;

@@ -28,7 +28,10 @@ let returned;
  * @returns {(...values: unknown[]) => unknown}
  */
 export function importer(position, label, parameters, result) {
-  const { lower } = tuple(parameters.map(([, type]) => type), parameters.map(([name]) => name));
+  const { lower } = tuple(
+    parameters.map(([, type]) => type),
+    parameters.map(([name]) => name),
+  );
   const outcomes = result?.outcomes;
   return (...values) => {
     /** @type {unknown[]} */

@@ -60,7 +60,13 @@ export function leave(first) {
   const gone = [first];
   for (let slot; (slot = gone.pop()); slot.parents = undefined) {
     for (const parent of slot.parents ?? []) {
-      if (!parent.children?.delete(slot) || parent.children.size > 0 || !parent.isAbandoned || parent.number === undefined) continue;
+      if (
+        !parent.children?.delete(slot) ||
+        parent.children.size > 0 ||
+        !parent.isAbandoned ||
+        parent.number === undefined
+      )
+        continue;
       dropAlone(parent);
       gone.push(parent);
     }

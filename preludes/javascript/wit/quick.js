@@ -27,9 +27,19 @@ export function node(kind, ...parts) {
  */
 export function quicken(position, parameters, result, target) {
   const returned = result?.outcomes ? result.outcomes[0] : result;
-  const parts = [parameters.length, ...parameters.map((type) => type.node), result?.outcomes ? 1 : 0, returned ? returned.node : node(Quick.nothing)];
+  const parts = [
+    parameters.length,
+    ...parameters.map((type) => type.node),
+    result?.outcomes ? 1 : 0,
+    returned ? returned.node : node(Quick.nothing),
+  ];
   if (parts.includes(undefined)) return;
   // An array with no gap is quicker to read.
   while (table.length < 3 * position) table.push(undefined);
-  table.splice(3 * position, 3, new Uint8Array(new Int32Array(/** @type {number[]} */ (parts.flat())).buffer), ...target);
+  table.splice(
+    3 * position,
+    3,
+    new Uint8Array(new Int32Array(/** @type {number[]} */ (parts.flat())).buffer),
+    ...target,
+  );
 }

@@ -47,11 +47,20 @@ export function integer(bits, isSigned) {
   const start = isSigned ? -(2n ** BigInt(bits - 1)) : 0n;
   const [least, most] = [start, start + 2n ** BigInt(bits) - 1n].map((end) => (isWide ? end : Number(end)));
   return {
-    node: node(isWide ? Quick.wide : Quick.whole, Math.max(Number(least), -(2 ** 31)), Math.min(Number(most), 2 ** 31 - 1)),
+    node: node(
+      isWide ? Quick.wide : Quick.whole,
+      Math.max(Number(least), -(2 ** 31)),
+      Math.min(Number(most), 2 ** 31 - 1),
+    ),
     lift: next,
     lower(value, cells) {
       const isWhole = typeof value === "number" ? Number.isSafeInteger(value) : isWide && typeof value === "bigint";
-      if (!isWhole) throw new Mismatch(isWide ? "a BigInt" : "an integer", value, typeof value === "number" ? RangeError : TypeError);
+      if (!isWhole)
+        throw new Mismatch(
+          isWide ? "a BigInt" : "an integer",
+          value,
+          typeof value === "number" ? RangeError : TypeError,
+        );
       if (value < least || value > most) throw new Mismatch(`from ${least} to ${most}`, value, RangeError);
       cells.push(isWide ? BigInt(value) : value);
     },
@@ -65,7 +74,8 @@ export function float(bits) {
     lift: next,
     lower(value, cells) {
       if (typeof value !== "number") throw new Mismatch("a number", value);
-      if (bits === 32 && Math.abs(value) >= LEAST_TOO_LARGE && isFinite(value)) throw new Mismatch("a number that an f32 can hold", value, RangeError);
+      if (bits === 32 && Math.abs(value) >= LEAST_TOO_LARGE && isFinite(value))
+        throw new Mismatch("a number that an f32 can hold", value, RangeError);
       cells.push(value);
     },
   };

@@ -1,5 +1,5 @@
-// Which opening each descriptor stands for, and dup, which WASI lacks. One of the host's has no entry
-// until it needs one.
+// Which opening each descriptor stands for, and dup, which WASI lacks. One of the host's has no
+// entry until it needs one.
 
 #include <errno.h>
 #include <stdlib.h>

@@ -7,8 +7,11 @@
 #include "files.h"
 
 void describe_embedded(int32_t id, __wasi_filestat_t *out) {
-    *out = (__wasi_filestat_t){
-        .dev = EMBEDDED_ROOT, .ino = id + 1, .filetype = file_kind(id), .nlink = 1, .size = file_size(id)};
+    *out = (__wasi_filestat_t){.dev = EMBEDDED_ROOT,
+                               .ino = id + 1,
+                               .filetype = file_kind(id),
+                               .nlink = 1,
+                               .size = file_size(id)};
 }
 
 int open_embedded(const struct location *location, bool writes, bool wants_directory, int *out) {

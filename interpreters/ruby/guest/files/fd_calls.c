@@ -30,7 +30,8 @@ WASI_CALL(fd_fdstat_get, int fd, __wasi_fdstat_t *out) {
     const struct opening *opening = own_opening(&fd);
     if (!opening && fd < EMBEDDED_ROOT) return host_fd_fdstat_get(fd, out);
     // Every right is inherited, so that path_open sees which of them is asked for.
-    *out = (__wasi_fdstat_t){.fs_filetype = __WASI_FILETYPE_DIRECTORY, .fs_rights_base = -1, .fs_rights_inheriting = -1};
+    *out = (__wasi_fdstat_t){
+        .fs_filetype = __WASI_FILETYPE_DIRECTORY, .fs_rights_base = -1, .fs_rights_inheriting = -1};
     if (!opening) return 0;
     out->fs_filetype = opening->place == EMBEDDED ? file_kind(opening->id) : opening->node->type;
     out->fs_flags = opening->flags;
@@ -94,12 +95,14 @@ static __wasi_iovec_t first_of(const __wasi_iovec_t *parts, size_t count) {
 }
 
 static int read_archive_at(int32_t id, uint64_t position, __wasi_iovec_t part, size_t *out) {
-    int32_t count = file_read(id, position < UINT32_MAX ? position : UINT32_MAX, part.buf, part.buf_len);
+    int32_t count =
+        file_read(id, position < UINT32_MAX ? position : UINT32_MAX, part.buf, part.buf_len);
     *out = count < 0 ? 0 : count;
     return count < 0 ? EIO : 0;
 }
 
-static int read_at(const struct opening *opening, uint64_t position, __wasi_iovec_t part, size_t *out) {
+static int read_at(const struct opening *opening, uint64_t position, __wasi_iovec_t part,
+                   size_t *out) {
     if (opening->path) return EISDIR;
     if (!opening->reads) return EBADF;
     if (opening->place == EMBEDDED) return read_archive_at(opening->id, position, part, out);
@@ -107,7 +110,8 @@ static int read_at(const struct opening *opening, uint64_t position, __wasi_iove
     return 0;
 }
 
-static int write_at(const struct opening *opening, uint64_t position, __wasi_iovec_t part, size_t *out) {
+static int write_at(const struct opening *opening, uint64_t position, __wasi_iovec_t part,
+                    size_t *out) {
     if (!opening->writes) return EBADF;
     struct node *node = opening->node;
     if (is_pipe(node) && !node->readers) return EPIPE;
@@ -119,13 +123,15 @@ static int write_at(const struct opening *opening, uint64_t position, __wasi_iov
     return error;
 }
 
-WASI_CALL(fd_pread, int fd, const __wasi_iovec_t *parts, size_t count, uint64_t position, size_t *out) {
+WASI_CALL(fd_pread, int fd, const __wasi_iovec_t *parts, size_t count, uint64_t position,
+          size_t *out) {
     const struct opening *opening = own_opening(&fd);
     if (!opening) return host_fd_pread(fd, parts, count, position, out);
     return is_a_pipe(opening) ? ESPIPE : read_at(opening, position, first_of(parts, count), out);
 }
 
-WASI_CALL(fd_pwrite, int fd, const __wasi_iovec_t *parts, size_t count, uint64_t position, size_t *out) {
+WASI_CALL(fd_pwrite, int fd, const __wasi_iovec_t *parts, size_t count, uint64_t position,
+          size_t *out) {
     const struct opening *opening = own_opening(&fd);
     if (!opening) return host_fd_pwrite(fd, parts, count, position, out);
     return is_a_pipe(opening) ? ESPIPE : write_at(opening, position, first_of(parts, count), out);
@@ -158,10 +164,11 @@ WASI_CALL(fd_write, int fd, const __wasi_iovec_t *parts, size_t count, size_t *o
 
 // ---- Directories
 
-WASI("fd_readdir") int host_fd_readdir(int fd, char *out, size_t size, uint64_t cookie, size_t *used);
+WASI("fd_readdir")
+int host_fd_readdir(int fd, char *out, size_t size, uint64_t cookie, size_t *used);
 
-// A host may list the directory again at each call, and count its entries. One that has been deleted
-// meanwhile would then hide another.
+// A host may list the directory again at each call, and count its entries. One that has been
+// deleted meanwhile would then hide another.
 static int list_on_host(int fd, struct buffer *out) {
     struct buffer all = {};
     size_t used = 0;

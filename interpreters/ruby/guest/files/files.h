@@ -6,8 +6,9 @@
 // | In memory | Pipes, /dev, and a /tmp for a host that grants none | nodes.c |
 // | The host's | Its granted directories and stdio | |
 //
-// paths.c chooses among them, and gives libc one of the roots below for a path that is not the host's.
-// path_calls.c and fd_calls.c take the place of WASI's calls, and libc.c of what WASI has no call for.
+// paths.c chooses among them, and gives libc one of the roots below for a path that is not the
+// host's. path_calls.c and fd_calls.c take the place of WASI's calls, and libc.c of what WASI has
+// no call for.
 //
 // libc's callers cannot be rewound, so nothing here calls through a pointer.
 #pragma once
@@ -130,7 +131,9 @@ int set_times(struct node *node, uint64_t accessed, uint64_t modified, uint16_t 
 int resize_node(struct node *node, uint64_t size);
 void describe_node(const struct node *node, __wasi_filestat_t *out);
 void count_opening(const struct opening *opening, int change);
-static inline bool is_pipe(const struct node *node) { return node->type == __WASI_FILETYPE_UNKNOWN; }
+static inline bool is_pipe(const struct node *node) {
+    return node->type == __WASI_FILETYPE_UNKNOWN;
+}
 
 // buffer.c
 
@@ -145,7 +148,8 @@ size_t copy_from(const struct buffer *buffer, uint64_t position, void *to, size_
 // Whether this is the reading end of a pipe that is empty for now.
 bool would_block(int fd);
 
-// Declares one of WASI's calls: `host_NAME` is the host's, and what follows takes its place for libc.
+// Declares one of WASI's calls: `host_NAME` is the host's, and what follows takes its place for
+// libc.
 #define WASI_CALL(name, ...)                                                                       \
     WASI(#name) int host_##name(__VA_ARGS__);                                                      \
     int own_##name(__VA_ARGS__) REPLACES("__imported_wasi_snapshot_preview1_" #name);              \

@@ -11,8 +11,10 @@
 int __wasilibc_open_nomode(const char *path, int flags);
 ORIGINAL("mkdir") int libc_mkdir(const char *path, mode_t mode);
 ORIGINAL("fstat") int libc_fstat(int fd, struct stat *out);
-ORIGINAL("__wasilibc_nocwd_fstatat") int libc_fstatat(int fd, const char *path, struct stat *out, int flags);
-ORIGINAL("__wasilibc_nocwd_faccessat") int libc_faccessat(int fd, const char *path, int wanted, int flags);
+ORIGINAL("__wasilibc_nocwd_fstatat")
+int libc_fstatat(int fd, const char *path, struct stat *out, int flags);
+ORIGINAL("__wasilibc_nocwd_faccessat")
+int libc_faccessat(int fd, const char *path, int wanted, int flags);
 
 enum { PERMISSIONS = 07777 };
 
@@ -36,20 +38,23 @@ static int with_mode(int result, struct stat *status) {
 int describe_descriptor(int fd, struct stat *out) REPLACES("fstat");
 int describe_descriptor(int fd, struct stat *out) { return with_mode(libc_fstat(fd, out), out); }
 
-int describe_path(int fd, const char *path, struct stat *out, int flags) REPLACES("__wasilibc_nocwd_fstatat");
+int describe_path(int fd, const char *path, struct stat *out, int flags)
+    REPLACES("__wasilibc_nocwd_fstatat");
 int describe_path(int fd, const char *path, struct stat *out, int flags) {
     return with_mode(libc_fstatat(fd, path, out, flags), out);
 }
 
 // The program is the superuser, who may do anything but run what no one may.
-int check_access(int fd, const char *path, int wanted, int flags) REPLACES("__wasilibc_nocwd_faccessat");
+int check_access(int fd, const char *path, int wanted, int flags)
+    REPLACES("__wasilibc_nocwd_faccessat");
 int check_access(int fd, const char *path, int wanted, int flags) {
     if (fd < EMBEDDED_ROOT) return libc_faccessat(fd, path, wanted, flags);
     if (fd == SHARED_ROOT && wanted & W_OK) report_effect(NAMED("effect.file"));
     struct stat status;
     if (describe_path(fd, path, &status, 0)) return -1;
     bool is_read_only = wanted & W_OK && fd != MEMORY_ROOT;
-    if (!is_read_only && (!(wanted & X_OK) || S_ISDIR(status.st_mode) || status.st_mode & 0111)) return 0;
+    if (!is_read_only && (!(wanted & X_OK) || S_ISDIR(status.st_mode) || status.st_mode & 0111))
+        return 0;
     errno_value = is_read_only ? EROFS : EACCES;
     return -1;
 }

@@ -24,7 +24,9 @@ static uint64_t now(void) {
     return __wasi_clock_time_get(__WASI_CLOCKID_REALTIME, 1, &time) ? 0 : time;
 }
 
-static bool is_directory(const struct node *node) { return node->type == __WASI_FILETYPE_DIRECTORY; }
+static bool is_directory(const struct node *node) {
+    return node->type == __WASI_FILETYPE_DIRECTORY;
+}
 
 static void free_if_unused(struct node *node) {
     if (node->links || node->readers || node->writers) return;
@@ -68,7 +70,8 @@ static struct entry **place_in(struct node *directory, const char *name, size_t 
     return place;
 }
 
-static struct node *add_fixture(struct node *directory, const char *name, uint8_t type, uint16_t mode) {
+static struct node *add_fixture(struct node *directory, const char *name, uint8_t type,
+                                uint16_t mode) {
     struct node *node = new_node(type, mode);
     if (!add_entry(place_in(directory, name, strlen(name)), name, node)) __builtin_trap();
     return node;
@@ -81,7 +84,8 @@ static void make_root(void) {
     add_fixture(root, "tmp", __WASI_FILETYPE_DIRECTORY, 01777);
     struct node *devices = add_fixture(root, "dev", __WASI_FILETYPE_DIRECTORY, 0755);
     for (int stream = -1; stream <= 2; stream++) {
-        struct node *device = add_fixture(devices, DEVICES[stream + 1], __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
+        struct node *device =
+            add_fixture(devices, DEVICES[stream + 1], __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
         device->stream = (int8_t)stream;
     }
 }
@@ -103,7 +107,8 @@ static int find_spot(const struct location *location, struct spot *out) {
         out->place = place_in(out->directory, out->name, length);
         const struct entry *entry = *out->place;
         bool is_last = !out->name[length];
-        if (entry && !is_directory(entry->node) && (!is_last || location->wants_directory)) return ENOTDIR;
+        if (entry && !is_directory(entry->node) && (!is_last || location->wants_directory))
+            return ENOTDIR;
         if (is_last) return 0;
         if (!entry) return ENOENT;
         out->directory = entry->node;
@@ -175,12 +180,14 @@ int link_node(const struct location *from, const struct location *to, bool moves
     if (*target.place && (*target.place)->node == node) return 0;
     if (is_fixed(&source) || is_fixed(&target)) return EACCES;
     if (!moves && is_directory(node)) return EPERM;
-    if (strncmp(to->path, from->path, from->length) == 0 && to->path[from->length] == '/') return EINVAL;
+    if (strncmp(to->path, from->path, from->length) == 0 && to->path[from->length] == '/')
+        return EINVAL;
     if (*target.place) error = remove_node(to, is_directory(node));
     if (error) return error;
 
     // Each change of a list may move the places in it.
-    if (!add_entry(place_in(target.directory, target.name, strlen(target.name)), target.name, node)) return ENOSPC;
+    if (!add_entry(place_in(target.directory, target.name, strlen(target.name)), target.name, node))
+        return ENOSPC;
     if (moves) {
         drop_entry(place_in(source.directory, source.name, strlen(source.name)));
         touch(source.directory);
@@ -191,7 +198,8 @@ int link_node(const struct location *from, const struct location *to, bool moves
 }
 
 static bool list_entry(struct buffer *out, const char *name, const struct node *node) {
-    __wasi_dirent_t entry = {.d_ino = (uintptr_t)node, .d_namlen = strlen(name), .d_type = node->type};
+    __wasi_dirent_t entry = {
+        .d_ino = (uintptr_t)node, .d_namlen = strlen(name), .d_type = node->type};
     return add_to_listing(out, entry, name);
 }
 
@@ -244,14 +252,17 @@ int open_node(const struct location *location, uint16_t how, struct opening open
     int error = find_spot(location, &spot);
     if (error) return error;
     if (*spot.place && how & __WASI_OFLAGS_CREAT && how & __WASI_OFLAGS_EXCL) return EEXIST;
-    if (!*spot.place) error = how & __WASI_OFLAGS_CREAT ? create(&spot, __WASI_FILETYPE_REGULAR_FILE) : ENOENT;
+    if (!*spot.place)
+        error = how & __WASI_OFLAGS_CREAT ? create(&spot, __WASI_FILETYPE_REGULAR_FILE) : ENOENT;
     if (error) return error;
     struct node *node = opening.node = (*spot.place)->node;
     if (is_directory(node) && opening.writes) return EISDIR;
     if (!is_directory(node) && how & __WASI_OFLAGS_DIRECTORY) return ENOTDIR;
-    if (how & __WASI_OFLAGS_TRUNC && node->type == __WASI_FILETYPE_REGULAR_FILE) resize_node(node, 0);
+    if (how & __WASI_OFLAGS_TRUNC && node->type == __WASI_FILETYPE_REGULAR_FILE)
+        resize_node(node, 0);
     if (is_directory(node)) opening.path = strdup(location->path);
     *out = node->stream >= 0 ? duplicate(node->stream) : add_opening(opening);
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the opening has the path now.
     if (*out >= 0) return 0;
     free(opening.path);
     return EMFILE;
@@ -260,10 +271,12 @@ int open_node(const struct location *location, uint16_t how, struct opening open
 int make_pipe(int ends[2]) REPLACES("pipe");
 int make_pipe(int ends[2]) {
     struct node *node = new_node(__WASI_FILETYPE_UNKNOWN, 0600);
-    ends[0] = node ? add_opening((struct opening){.place = IN_MEMORY, .node = node, .reads = true}) : -1;
+    ends[0] =
+        node ? add_opening((struct opening){.place = IN_MEMORY, .node = node, .reads = true}) : -1;
     if (ends[0] < 0) {
         free(node);
     } else {
+        // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the first end has the node now.
         ends[1] = add_opening((struct opening){.place = IN_MEMORY, .node = node, .writes = true});
         if (ends[1] >= 0) return 0;
         (void)__wasi_fd_close(ends[0]);

@@ -2,8 +2,8 @@
 
 #include <errno.h>
 
-#include "system/system.h"
 #include "files.h"
+#include "system/system.h"
 
 static int describe(const struct location *location, __wasi_filestat_t *out) {
     if (location->place == IN_MEMORY) {
@@ -25,13 +25,15 @@ static int if_found(const struct location *location, int error) {
     return other ? other : error;
 }
 
-WASI_CALL(path_filestat_get, int fd, uint32_t flags, const char *path, size_t length, __wasi_filestat_t *out) {
+WASI_CALL(path_filestat_get, int fd, uint32_t flags, const char *path, size_t length,
+          __wasi_filestat_t *out) {
     struct location location;
     if (locate(&fd, path, length, &location)) return describe(&location, out);
     return host_path_filestat_get(fd, flags, path, length, out);
 }
 
-WASI_CALL(path_filestat_set_times, int fd, uint32_t flags, const char *path, size_t length, uint64_t accessed, uint64_t modified, uint32_t which) {
+WASI_CALL(path_filestat_set_times, int fd, uint32_t flags, const char *path, size_t length,
+          uint64_t accessed, uint64_t modified, uint32_t which) {
     struct location location;
     if (!locate(&fd, path, length, &location)) {
         return host_path_filestat_set_times(fd, flags, path, length, accessed, modified, which);
@@ -42,7 +44,8 @@ WASI_CALL(path_filestat_set_times, int fd, uint32_t flags, const char *path, siz
     return error ? error : set_times(node, accessed, modified, which);
 }
 
-WASI_CALL(path_open, int fd, uint32_t lookup, const char *path, size_t length, uint32_t how, uint64_t rights, uint64_t inherited, uint32_t flags, int *out) {
+WASI_CALL(path_open, int fd, uint32_t lookup, const char *path, size_t length, uint32_t how,
+          uint64_t rights, uint64_t inherited, uint32_t flags, int *out) {
     struct opening opening = {.place = IN_MEMORY, .flags = flags};
     opening.reads = rights & __WASI_RIGHTS_FD_READ;
     opening.writes = rights & __WASI_RIGHTS_FD_WRITE;
@@ -84,13 +87,15 @@ WASI_CALL(path_unlink_file, int fd, const char *path, size_t length) {
 }
 
 // Only the host has symbolic links.
-WASI_CALL(path_readlink, int fd, const char *path, size_t length, char *out, size_t size, size_t *used) {
+WASI_CALL(path_readlink, int fd, const char *path, size_t length, char *out, size_t size,
+          size_t *used) {
     struct location location;
     if (locate(&fd, path, length, &location)) return if_found(&location, EINVAL);
     return host_path_readlink(fd, path, length, out, size, used);
 }
 
-WASI_CALL(path_symlink, const char *target, size_t target_length, int fd, const char *path, size_t length) {
+WASI_CALL(path_symlink, const char *target, size_t target_length, int fd, const char *path,
+          size_t length) {
     struct location location;
     if (locate(&fd, path, length, &location)) return location.place == EMBEDDED ? EROFS : ENOTSUP;
     return host_path_symlink(target, target_length, fd, path, length);
@@ -102,19 +107,23 @@ static int link_or_move(const struct location *from, const struct location *to, 
     return from && to ? link_node(from, to, moves) : EXDEV;
 }
 
-WASI_CALL(path_rename, int fd, const char *path, size_t length, int new_fd, const char *new_path, size_t new_length) {
+WASI_CALL(path_rename, int fd, const char *path, size_t length, int new_fd, const char *new_path,
+          size_t new_length) {
     struct location from, to;
     bool is_own = locate(&fd, path, length, &from);
     bool is_new_own = locate(&new_fd, new_path, new_length, &to);
-    if (is_own || is_new_own) return link_or_move(is_own ? &from : NULL, is_new_own ? &to : NULL, true);
+    if (is_own || is_new_own)
+        return link_or_move(is_own ? &from : NULL, is_new_own ? &to : NULL, true);
     make_parents(new_fd, new_path, new_length);
     return host_path_rename(fd, path, length, new_fd, new_path, new_length);
 }
 
-WASI_CALL(path_link, int fd, uint32_t flags, const char *path, size_t length, int new_fd, const char *new_path, size_t new_length) {
+WASI_CALL(path_link, int fd, uint32_t flags, const char *path, size_t length, int new_fd,
+          const char *new_path, size_t new_length) {
     struct location from, to;
     bool is_own = locate(&fd, path, length, &from);
     bool is_new_own = locate(&new_fd, new_path, new_length, &to);
-    if (is_own || is_new_own) return link_or_move(is_own ? &from : NULL, is_new_own ? &to : NULL, false);
+    if (is_own || is_new_own)
+        return link_or_move(is_own ? &from : NULL, is_new_own ? &to : NULL, false);
     return host_path_link(fd, flags, path, length, new_fd, new_path, new_length);
 }

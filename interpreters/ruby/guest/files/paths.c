@@ -10,12 +10,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "system/system.h"
 #include "files.h"
+#include "system/system.h"
 
 int __wasilibc_find_abspath(const char *path, const char **prefix, const char **relative);
 ORIGINAL("__wasilibc_populate_preopens") void read_host_directories(void);
-WASI("path_create_directory") int host_path_create_directory(int fd, const char *path, size_t length);
+WASI("path_create_directory")
+int host_path_create_directory(int fd, const char *path, size_t length);
 WASI("path_filestat_get")
 int host_path_filestat_get(int fd, uint32_t flags, const char *path, size_t length, void *out);
 
@@ -31,7 +32,8 @@ static size_t append(char *out, size_t used, const char *path, size_t length) {
         const char *slash = memchr(path, '/', end - path);
         size_t size = (slash ? slash : end) - path;
         if (size == 2 && path[0] == '.' && path[1] == '.') {
-            while (used > 0 && out[--used] != '/') {}
+            while (used > 0 && out[used - 1] != '/') used--;
+            if (used > 0) used--;
         } else if (size > 1 || (size == 1 && path[0] != '.')) {
             out[used++] = '/';
             memcpy(out + used, path, size);
@@ -79,7 +81,8 @@ static bool climbs(const char *path) {
 static int find_on_host(const char *written, const char *normal, const char **relative) {
     const char *prefix, *as_written;
     int fd = __wasilibc_find_abspath(normal, &prefix, relative);
-    if (fd >= 0 && __wasilibc_find_abspath(written, &prefix, &as_written) == fd && !climbs(as_written)) {
+    if (fd >= 0 && __wasilibc_find_abspath(written, &prefix, &as_written) == fd &&
+        !climbs(as_written)) {
         *relative = as_written;
     }
     return fd;
@@ -96,7 +99,8 @@ static int route(const char *written, const char *path, size_t length, const cha
     }
     if (is_within(path, "/dev/null") || strncmp(path, "/dev/std", 8) == 0) return MEMORY_ROOT;
 
-    // A directory that leads to embedded files is there on any host. The root may be one that it grants.
+    // A directory that leads to embedded files is there on any host. The root may be one that it
+    // grants.
     if (id < 0 || length == 1) report_effect(NAMED("effect.file"));
     const char *on_host;
     int fd = find_on_host(written, path, &on_host);
@@ -126,7 +130,7 @@ int find_path(const char *path, const char **prefix, char **buffer, size_t *size
     if (length == 0 || base_length + length + 2 >= LONGEST_PATH) return -1;
     char *written = __builtin_alloca(2 * (base_length + length + 3));
     char *normal = written + base_length + length + 3;
-    memcpy(written, base, base_length);
+    memcpy(written, base, base_length + 1);
     written[base_length] = '/';
     memcpy(written + base_length + (*path != '/'), path, length + 1);
 

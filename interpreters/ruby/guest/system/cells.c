@@ -17,16 +17,11 @@ enum { ANSWERS_OF_A_LASTING_INSTANCE = 1000 };
 static VALUE value_of(const struct cell *cell) {
     switch (cell->kind) {
     case CELL_SMALL:
-    case CELL_SIGNED:
-        return rb_ll2inum(cell->integer);
-    case CELL_UNSIGNED:
-        return rb_ull2inum(cell->integer);
-    case CELL_FLOAT:
-        return rb_float_new(cell->real);
-    case CELL_BYTES:
-        return rb_str_new(cell->bytes, (long)cell->length);
-    case CELL_STRING:
-        break;
+    case CELL_SIGNED: return rb_ll2inum(cell->integer);
+    case CELL_UNSIGNED: return rb_ull2inum(cell->integer);
+    case CELL_FLOAT: return rb_float_new(cell->real);
+    case CELL_BYTES: return rb_str_new(cell->bytes, (long)cell->length);
+    case CELL_STRING: break;
     }
     // The host has checked that a string is UTF-8, so Ruby need not.
     VALUE string = rb_utf8_str_new(cell->bytes, (long)cell->length);
@@ -58,8 +53,9 @@ static void give_cells(VALUE cells) {
     }
 }
 
-// The collector wants a fifth of each heap's first slots to be free, and until then allows more pages
-// at each collection, which the busiest heap takes. An instance that lasts would keep growing.
+// The collector wants a fifth of each heap's first slots to be free, and until then allows more
+// pages at each collection, which the busiest heap takes. An instance that lasts would keep
+// growing.
 static void settle_heaps(void) {
     size_t *first_slots = (size_t *)NAMED("at.first_slots");
     first_slots[1] = 4000;

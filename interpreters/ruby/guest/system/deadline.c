@@ -1,7 +1,7 @@
 // Gives Timeout a way to interrupt running code, with no thread and no signal.
 //
-// While a deadline is set, so is the VM's timer flag. The VM then calls here at every loop and method
-// return, and now and then this looks at the clock.
+// While a deadline is set, so is the VM's timer flag. The VM then calls here at every loop and
+// method return, and now and then this looks at the clock.
 
 #include <wasi/api.h>
 

@@ -1,5 +1,5 @@
-// Tells the build of what WASI would not show it, and of where the program is. hooks.rs puts a call to
-// each `note_` function at the start of one of the engine's.
+// Tells the build of what WASI would not show it, and of where the program is. hooks.rs puts a call
+// to each `note_` function at the start of one of the engine's.
 
 #include "files/files.h"
 #include "system.h"
@@ -34,7 +34,8 @@ void note_write(VALUE file) {
 }
 
 void note_autoload(const void *arguments) {
-    VALUE source = FIELD(VALUE, FIELD(void *, arguments, "autoloading.constant"), "autoloaded.source");
+    VALUE source =
+        FIELD(VALUE, FIELD(void *, arguments, "autoloading.constant"), "autoloaded.source");
     VALUE feature = FIELD(VALUE, FIELD(void *, source, "typed.data"), "autoload.feature");
     report_autoload(string_bytes(feature), string_length(feature));
 }
@@ -59,7 +60,8 @@ static VALUE native_second_stream(VALUE) {
 
 // To ask is far cheaper than to flush what is empty.
 static VALUE native_unflushed(VALUE) {
-    return truth(process.has_second_stream || unwritten(process.output) || unwritten(process.errors));
+    return truth(process.has_second_stream || unwritten(process.output) ||
+                 unwritten(process.errors));
 }
 
 // Empties stdout's buffer, and says whether this is a build.

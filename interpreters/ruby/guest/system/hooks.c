@@ -92,7 +92,8 @@ EXPORT("ruvy_send") bool send_bytes(char *bytes, size_t count) {
 }
 
 // What is left of a part of the engine that was dropped: an exception that says how to keep it.
-// `name` is an extension's, or NULL for the old parser. The export keeps this until pruning needs it.
+// `name` is an extension's, or NULL for the old parser. The export keeps this until pruning needs
+// it.
 EXPORT("ruvy_raise_missing") void raise_missing(const char *name) {
     set_bytes(name, name ? strlen(name) : 0);
     rb_funcallv(process.ruvy, rb_intern("missing"), 0, NULL);

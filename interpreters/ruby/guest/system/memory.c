@@ -21,8 +21,8 @@ static bool is_mostly_used(const void *pool) {
     return 3 * FIELD(size_t, pool, "pool.used") > 2 * FIELD(size_t, pool, "pool.count");
 }
 
-// The stock pool takes 14 MiB at boot and doubles from there. This one starts empty, and grows by the
-// fewest stacks that the engine allows.
+// The stock pool takes 14 MiB at boot and doubles from there. This one starts empty, and grows by
+// the fewest stacks that the engine allows.
 void find_stacks(void *pool, size_t) REPLACES("fiber_pool_expand");
 void find_stacks(void *pool, size_t) {
     if (!process.ruvy) return;
@@ -54,10 +54,11 @@ void clear_and_free(size_t *block) {
     libc_free(block);
 }
 
-// A run that reused the snapshot's small free blocks would copy a page for each one. This takes them
-// all, so that it allocates side by side. The last block, which ends the walk, is the top.
+// A run that reused the snapshot's small free blocks would copy a page for each one. This takes
+// them all, so that it allocates side by side. The last block, which ends the walk, is the top.
 void plug_holes(void) {
     for (uintptr_t block = NAMED("at.heap");;) {
+        // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the blocks are taken for good.
         size_t head = FIELD(volatile size_t, block, "chunk.head");
         size_t size = head & SIZE_MASK;
         if (block + size + 64 >= __builtin_wasm_memory_size(0) * PAGE) return;

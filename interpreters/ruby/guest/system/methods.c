@@ -25,8 +25,8 @@ VALUE new_data_quickly(int count, const VALUE *values, VALUE class) {
     return rb_obj_freeze(object);
 }
 
-// Date#>> reads the month that it has worked out as a small Integer. On 64 bits that also converts a
-// Float or a Rational, and on 32 it reads a pointer. Rounding down first gives the same month.
+// Date#>> reads the month that it has worked out as a small Integer. On 64 bits that also converts
+// a Float or a Rational, and on 32 it reads a pointer. Rounding down first gives the same month.
 VALUE add_whole_months(VALUE date, VALUE months) REPLACES("d_lite_rshift");
 VALUE add_whole_months(VALUE date, VALUE months) {
     if (!is_small_integer(months) && rb_respond_to(months, rb_intern("floor"))) {

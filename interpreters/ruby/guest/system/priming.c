@@ -1,7 +1,7 @@
 // Fills the method caches that a rehearsal filled, since each would cost a run a page or two.
 //
-// A cache changes no result, so this keeps nothing of the sample. The rehearsal tells the build of each
-// look-up. The build goes back, and repeats those whose class and code were there before.
+// A cache changes no result, so this keeps nothing of the sample. The rehearsal tells the build of
+// each look-up. The build goes back, and repeats those whose class and code were there before.
 
 #include <stdlib.h>
 
@@ -58,7 +58,8 @@ static bool has_site(const struct look_up *look_up) {
 static VALUE repeat(VALUE address) {
     const struct look_up *look_up = (void *)address;
     if (!has_type(look_up->class, NAMED("type.mask"), NAMED("type.class"))) return 0;
-    if (!look_up->site) return callable_method_entry_or_negative(look_up->class, look_up->key, NULL);
+    if (!look_up->site)
+        return callable_method_entry_or_negative(look_up->class, look_up->key, NULL);
     if (!has_site(look_up)) return 0;
     return vm_search_method_slowpath0(look_up->code, look_up->site, look_up->class);
 }

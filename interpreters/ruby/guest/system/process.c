@@ -1,7 +1,7 @@
 // The life of a module: boot, start, exported calls and exit.
 //
-// A paused program's frames lie at the stack pointer. So what leads to `run_entry` has no variable on
-// the stack, as asyncify.rs checks.
+// A paused program's frames lie at the stack pointer. So what leads to `run_entry` has no variable
+// on the stack, as asyncify.rs checks.
 
 #include <langinfo.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
-// Local time, from TZ. wasi-libc has none. A zone is a TZif file (RFC 9636), whose last line is a POSIX
-// rule for the times after its table; or else TZ is such a rule itself.
+// Local time, from TZ. wasi-libc has none. A zone is a TZif file (RFC 9636), whose last line is a
+// POSIX rule for the times after its table; or else TZ is such a rule itself.
 
 #include <stdlib.h>
 #include <string.h>
@@ -197,8 +197,8 @@ static struct period find_period(int64_t time) {
 }
 
 // With `is_local`, the time is a wall clock's. Ruby only takes that answer as a first guess.
-void find_zone(int64_t time, int is_local, int *is_summer, int *offset, int *other, const char **name)
-    REPLACES("__secs_to_zone");
+void find_zone(int64_t time, int is_local, int *is_summer, int *offset, int *other,
+               const char **name) REPLACES("__secs_to_zone");
 void find_zone(int64_t time, int is_local, int *is_summer, int *offset, int *other,
                const char **name) {
     struct period period = UTC;
