@@ -257,7 +257,7 @@ fn fuel_of_hot_paths_in_javascript() {
     let [_, calls, anchors, ascii] = fuel_of_each(&wasm, exports);
     within("plain-calls.patch and speed.patch", calls, 18_400_000);
     within("anchors.patch", anchors, 20_000);
-    within("ascii-in.patch and ascii-out.patch", ascii, 900_000);
+    within("ascii-in.patch and ascii-out.patch", ascii, 1_200_000);
 }
 
 fn fuel_of_each<const N: usize>(wasm: &[u8], exports: [&str; N]) -> [u64; N] {

@@ -132,6 +132,8 @@ impl<'a> Object<'a> {
     /// Other relocations are of indices, which hold within the file as they are.
     pub fn relocated(&self, mut value_of: impl FnMut(usize) -> Result<u32>) -> Result<Vec<u8>> {
         use RelocationType::*;
+        const GLOBAL_GET: u8 = 0x23;
+        const GLOBAL_SET: u8 = 0x24;
         let mut bytes = self.bytes.to_vec();
         for (start, entry) in &self.relocations {
             let mut value = || {
@@ -139,14 +141,19 @@ impl<'a> Object<'a> {
                     value_of(entry.index as usize)?.wrapping_add(entry.addend as u32),
                 )
             };
+            let at = start + entry.offset as usize;
             let written = match entry.ty {
+                GlobalIndexLeb
+                    if !matches!(bytes.get(at - 1), Some(&(GLOBAL_GET | GLOBAL_SET))) =>
+                {
+                    bail!("it widens or narrows a GLOBAL as it uses it, which clang miscompiles")
+                }
                 MemoryAddrLeb => padded(value()?.into()).to_vec(),
                 MemoryAddrSleb | TableIndexSleb => padded(value()?.cast_signed().into()).to_vec(),
                 MemoryAddrI32 | TableIndexI32 => value()?.to_le_bytes().to_vec(),
                 FunctionIndexLeb | GlobalIndexLeb | TableNumberLeb | TypeIndexLeb => continue,
                 other => bail!("it has a relocation of the kind {other:?}"),
             };
-            let at = start + entry.offset as usize;
             let place = bytes.get_mut(at..at + written.len());
             place.context("a relocation is outside the file")?.copy_from_slice(&written);
         }

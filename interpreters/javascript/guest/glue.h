@@ -22,7 +22,7 @@ extern JSRuntime *runtime;
 extern JSValue hooks[HOOK_COUNT];
 // Whether there may be more to do after the entry than to return.
 extern GLOBAL int has_work;
-extern GLOBAL int was_interrupted;
+extern bool was_interrupted;
 
 void define_natives(void);
 JSValue call_hook(enum hook hook, JSValue first, JSValue second, JSValue third);

@@ -6,7 +6,8 @@
 JSContext *context;
 JSRuntime *runtime;
 JSValue hooks[HOOK_COUNT];
-GLOBAL int has_work, was_interrupted;
+GLOBAL int has_work;
+bool was_interrupted;
 
 static NATIVE(bind) {
     hooks[JS_VALUE_GET_INT(given[0])] = JS_DupValue(context, given[1]);

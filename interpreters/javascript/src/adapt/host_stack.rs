@@ -22,7 +22,7 @@ const MEASURED: [(&str, u32); 13] = [
     ("json_parse_value", 208),
     ("js_parse_assign_expr2", 208),
     ("js_parse_block", 128),
-    ("js_parse_expr_binary", 128),
+    ("js_parse_expr_binary", 112),
     ("js_parse_function_decl2", 304),
     ("js_parse_logical_and_or", 128),
     ("js_parse_postfix_expr", 256),
@@ -37,14 +37,14 @@ pub fn count(module: &mut Module) -> Result<()> {
     let (room, main_loop) = (module.global("room")?, module.id("JS_CallInternal")?);
     let graph = CallGraph::new(module);
     let is_code = |id| module.body(id).is_some();
-    // With all that it calls counting for itself, a function is charged for its own frame alone.
-    let exact =
-        graph.possible_callees(main_loop).chain([main_loop]).chain(measured.keys().copied());
+    // A measured function is charged for its own frame alone, so what leads back to it must count.
+    let parser =
+        module.functions().into_iter().filter(|id| module.name(*id).starts_with("js_parse_"));
+    let exact = graph.possible_callees(main_loop).chain(parser).chain(measured.keys().copied());
     let cut = graph.cut_cycles(&Vec::from_iter(exact.filter(|id| is_code(*id))), is_code)?;
-    let frame =
-        |id| measured.get(&id).copied().unwrap_or_else(|| module.frame_size(id, id == main_loop));
+    let frame = |id| measured.get(&id).copied().unwrap_or_else(|| module.frame_size(id, false));
     for (id, charge) in graph.charges(cut, MOST_UNCOUNTED, is_code, frame) {
-        module.count_frame(id, room, charge, |_, _| ());
+        module.count_frame(id, room, measured.get(&id).copied().unwrap_or(charge), |_, _| ());
     }
     Ok(())
 }
