@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
 use walrus::ir::{self, Instr, InstrLocId, InstrSeqId, InstrSeqType, Value, Visitor};
-use walrus::{FunctionBuilder, FunctionId, FunctionKind, InstrSeqBuilder, LocalFunction, LocalId};
+use walrus::{
+    FunctionBuilder, FunctionId, FunctionKind, InstrSeqBuilder, LocalFunction, LocalId, ValType,
+};
 
 use super::module::Module;
 
@@ -157,7 +159,7 @@ impl Module {
     /// Has a function do nothing, and return zero if it returns anything.
     pub fn empty(&mut self, name: &str) -> Result<()> {
         let id = self.id(name)?;
-        let result = self.signature(id).1.map(super::inline::zero);
+        let result = self.signature(id).1.map(zero);
         self.define(id, |code, _| _ = result.map(|zero| code.const_(zero)));
         Ok(())
     }
@@ -260,5 +262,15 @@ pub fn constant(instruction: &Instr) -> Option<u32> {
     match instruction {
         Instr::Const(ir::Const { value: Value::I32(value) }) => Some(*value as u32),
         _ => None,
+    }
+}
+
+/// A type's zero.
+pub fn zero(ty: ValType) -> Value {
+    match ty {
+        ValType::I32 => Value::I32(0),
+        ValType::F32 => Value::F32(0.0),
+        ValType::F64 => Value::F64(0.0),
+        _ => Value::I64(0),
     }
 }

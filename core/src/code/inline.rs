@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use walrus::ir::{self, Instr, Value};
-use walrus::{FunctionId, ValType};
+use walrus::FunctionId;
+use walrus::ir::{self, Instr};
 
-use super::body::{Blocks, callee, relabel};
+use super::body::{Blocks, callee, relabel, zero};
 use super::liveness::Liveness;
 use super::module::Module;
 
@@ -52,15 +52,5 @@ impl Module {
         // Frames are estimated from this.
         self.body_mut(caller).original_range.iter_mut().for_each(|range| range.end += count * size);
         count
-    }
-}
-
-/// A type's zero.
-pub fn zero(ty: ValType) -> Value {
-    match ty {
-        ValType::I32 => Value::I32(0),
-        ValType::F32 => Value::F32(0.0),
-        ValType::F64 => Value::F64(0.0),
-        _ => Value::I64(0),
     }
 }

@@ -15,7 +15,7 @@ const MOST_UNCOUNTED: u32 = 384;
 /// The general estimate is two or three times too much for these, which decide how deeply source,
 /// JSON and calls may nest. Each is at least Cranelift's frame for x86-64, with or without
 /// fuel and epochs. The case `javascript/deep` traps if one is too small.
-const MEASURED: [(&str, u32); 13] = [
+const MEASURED: [(&str, u32); 14] = [
     ("JS_CallInternal", 640),
     ("js_async_function_call", 256),
     ("js_json_to_str", 240),
@@ -23,6 +23,7 @@ const MEASURED: [(&str, u32); 13] = [
     ("js_parse_assign_expr2", 208),
     ("js_parse_block", 128),
     ("js_parse_expr_binary", 112),
+    ("js_parse_expr_paren", 96),
     ("js_parse_function_decl2", 304),
     ("js_parse_logical_and_or", 128),
     ("js_parse_postfix_expr", 256),
