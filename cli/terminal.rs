@@ -6,6 +6,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use ruvy_core::Event;
 
+const SPINNER: &str = "{spinner} {msg} ({elapsed})";
+const BAR: &str = "{spinner} {msg} {bar:24} {pos}/{len} ({elapsed})";
+
 /// Shows a build's or a run's events. The spinner appears on a terminal only, and goes when dropped.
 pub struct Progress {
     spinner: ProgressBar,
@@ -15,17 +18,24 @@ pub struct Progress {
 impl Progress {
     pub fn new(quiet: bool) -> Self {
         let spinner = if quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
-        spinner.set_style(
-            ProgressStyle::with_template("{spinner} {msg} ({elapsed})").expect("a valid template"),
-        );
         Self { spinner, quiet }
+    }
+
+    fn set_style(&self, template: &str) {
+        self.spinner.set_style(ProgressStyle::with_template(template).expect("a valid template"));
     }
 
     pub fn show(&self, event: Event) {
         match event {
             Event::Step(step) => {
+                self.set_style(SPINNER);
                 self.spinner.set_message(step.to_owned());
                 self.spinner.enable_steady_tick(Duration::from_millis(100));
+            }
+            Event::Progress(done, total) => {
+                self.spinner.set_length(total);
+                self.spinner.set_position(done);
+                self.set_style(BAR);
             }
             Event::Start => self.spinner.finish_and_clear(),
             Event::Note(note) if !self.quiet => {

@@ -10,10 +10,10 @@ fn main() -> Result<()> {
     let out = PathBuf::from(std::env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
     let guest = std::path::absolute("guest")?;
     println!("cargo::metadata=include={}", guest.display());
-    let mut compiler = Compiler::new(&out);
+    let mut compiler = Compiler::default();
     let sources = compiler.add_directory("core", &guest)?.sources("core");
     let objects = compiler.compile(&sources, &[&STRICT[..], &["-O2"]].concat())?;
-    compiler.write_list("objects.rs", &sources, &objects)?;
+    ruvy_cc::write_list(&out.join("objects.rs"), &sources, &objects)?;
     ruvy_fetch::fingerprint(
         &[
             "guest",

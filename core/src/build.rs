@@ -95,18 +95,18 @@ fn pipeline(
     let shared = options.engine.as_deref().map(open).transpose()?;
     let shared = shared.as_ref();
     let options = &shared.map_or_else(|| Ok(options.clone()), |shared| shared.extend(options))?;
-    let mut engine = Engine::new(interpreter);
-    let (native, survey) = engine.for_sandbox(report)?;
-    let (project, survey, world) = (&project, &survey, world.as_ref());
-    let context =
-        Context { options, project, survey, world, shared, base: None, engine: &native, report };
+    let engine = &Engine::new(interpreter.adapter(), Vec::new(), report)?;
+    let (project, world) = (&project, world.as_ref());
+    let context = Context { options, project, world, shared, base: None, engine, report };
     let fresh = || anyhow::Ok(context.sandbox(FileSet::default(), project)?.state());
     let base = shared.map(|_| fresh()).transpose()?;
     let context = Context { base: base.as_ref(), ..context };
-    let loaded = load(interpreter, &context)?;
+    let mut loaded = load(interpreter, &context)?;
+    let linked = loaded.engine.take();
+    let context = context.on(linked.as_ref().unwrap_or(engine));
 
     report(Event::Step("Writing the module"));
-    assemble(interpreter.language(), engine, &context, &Target::of(&context), loaded)
+    assemble(interpreter.language(), &context, &Target::of(&context), loaded)
 }
 
 /// Loads the program, and starts again whenever its files turn out to reach above their tree.

@@ -35,6 +35,7 @@ pub use serve::server::Server;
 /// compatibility promise.
 #[doc(hidden)]
 pub mod kit {
+    pub use crate::base::cache::{cached, lookup};
     pub use crate::base::effect::EffectKind;
     pub use crate::base::options::ForeignOption;
     pub use crate::base::state::State;
@@ -42,21 +43,25 @@ pub mod kit {
     pub use crate::code::body::{blocks, callee, children, constant, zero};
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
-    pub use crate::code::linker::Objects;
+    pub use crate::code::library::Library;
     pub use crate::code::liveness::{Liveness, Locals, Place};
-    pub use crate::code::module::Module;
+    pub use crate::code::module::{Linked, Module};
     pub use crate::code::names::Names;
+    pub use crate::code::object::Objects;
+    pub use crate::code::selection::{Offer, System};
     pub use crate::code::simplify::{drop_stores, leaves, number, simplify};
     pub use crate::files::project::{Project, Widen};
     pub use crate::files::set::FileSet;
-    pub use crate::files::source::{Owner, Source, below, guest_path, read_source, shown, walk};
+    pub use crate::files::source::{Owner, Source, below, guest_path, note_read, read, read_source, shown, walk};
     pub use crate::instance::effects::{Effect, Harmless};
     pub use crate::instance::sandbox::Sandbox;
+    pub use crate::instance::tool::{Grant, Tool};
     pub use crate::instance::watch::link_watch;
     pub use crate::interface::tape::link_tape;
     pub use crate::interface::world::World;
     pub use crate::interface::{model, names};
     pub use crate::load::context::Context;
+    pub use crate::load::engine::{Adapter, Engine};
     pub use crate::load::guide::{Failure, Guide, LateFiles};
     pub use crate::load::interpreter::Loaded;
     pub use crate::load::shared::SharedEngine;

@@ -10,7 +10,7 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-env-changed={}", CLANG.variable);
     println!("cargo::rustc-env=CLANG_SHA256={}", CLANG.sha256);
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
-    let files = CLANG.unpack(&out, |path| path.starts_with("gen/") || path == "package.json")?;
+    let files = CLANG.unpack(|path| path.starts_with("gen/") || path == "package.json")?;
     fs::create_dir_all(out.join("gen"))?;
     for (path, contents) in &files {
         fs::write(out.join(path), contents)?;

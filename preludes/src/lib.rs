@@ -23,8 +23,17 @@ pub const RUBY_LATE: &str = include_str!("../ruby/boot/late.rb");
 /// What reads Ruby source and Gemfiles at build time.
 pub const RUBY_SCAN: Files = files!("ruby": "scan/main.rb", "scan/data.rb", "scan/definitions.rb", "scan/gemfile.rb", "scan/gems.rb", "scan/inert.rb", "scan/leading.rb", "scan/source.rb", "scan/values.rb");
 
-/// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
-pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
+/// What runs a gem's extconf.rb at build time.
+pub const RUBY_EXTCONF: Files = files!("ruby":
+    "extconf/main.rb",
+    "extconf/copy.rb",
+    "extconf/makefile.rb",
+    "extconf/lib/mini_portile2.rb",
+    "extconf/lib/mkmf.rb",
+);
+
+/// A BigDecimal in Ruby, for shared engines that were made before the real one was linked.
+pub const RUBY_BIGDECIMAL: Files = files!("ruby/old_engines":
     "bigdecimal.rb",
     "bigdecimal/arithmetic.rb",
     "bigdecimal/input.rb",
@@ -32,6 +41,10 @@ pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "bigdecimal/output.rb",
     "bigdecimal/rounding.rb",
     "bigdecimal/util.rb",
+);
+
+/// Libraries that the Ruby engine lacks, or whose usual versions cannot work on WASI.
+pub const RUBY_LIBRARIES: Files = files!("ruby/lib":
     "bundler.rb",
     "bundler/inline.rb",
     "bundler/setup.rb",

@@ -35,7 +35,7 @@ pub fn quick_engine() -> Engine {
 /// ruby.wasm as it is released.
 pub fn stock_ruby() -> Vec<u8> {
     let [wasm] = ruvy_fetch::RUBY
-        .files(Path::new(env!("CARGO_TARGET_TMPDIR")), ["dist/ruby+stdlib.wasm"])
+        .files(["dist/ruby+stdlib.wasm"])
         .unwrap();
     wasm
 }

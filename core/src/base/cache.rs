@@ -22,6 +22,7 @@ const MAX_BYTES: u64 = 2 << 30;
 /// Marks the files that eviction may remove.
 const EXTENSION: &str = "native";
 
+/// An entry's contents.
 pub fn get(key: &str) -> Option<Vec<u8>> {
     let path = entry_path(key)?;
     let mut bytes = fs::read(&path).ok()?;
@@ -30,6 +31,7 @@ pub fn get(key: &str) -> Option<Vec<u8>> {
     (checksum == crc32fast::hash(&bytes).to_le_bytes()).then_some(bytes)
 }
 
+/// Keeps an entry, if it can.
 pub fn put(key: &str, bytes: &[u8]) {
     let Some(path) = entry_path(key) else { return };
     let Some(directory) = path.parent() else { return };
@@ -39,17 +41,22 @@ pub fn put(key: &str, bytes: &[u8]) {
         .and_then(|()| evict(directory, MAX_BYTES));
 }
 
+/// What [`cached`] has kept under a key.
+pub fn lookup<T: DeserializeOwned>(key: &str) -> Option<(Vec<u8>, T)> {
+    let mut entry = get(key)?;
+    let end = entry.iter().position(|byte| *byte == b'\n')?;
+    let facts = serde_json::from_slice(&entry[..end]).ok()?;
+    entry.drain(..=end);
+    Some((entry, facts))
+}
+
 /// Wasm with some facts about it, which are stored before it as a line of JSON.
 pub fn cached<T: Serialize + DeserializeOwned>(
     key: &str,
     make: impl FnOnce() -> Result<(Vec<u8>, T)>,
 ) -> Result<(Vec<u8>, T)> {
-    if let Some(mut entry) = get(key)
-        && let Some(end) = entry.iter().position(|byte| *byte == b'\n')
-        && let Ok(facts) = serde_json::from_slice(&entry[..end])
-    {
-        entry.drain(..=end);
-        return Ok((entry, facts));
+    if let Some(found) = lookup(key) {
+        return Ok(found);
     }
     let (wasm, facts) = make()?;
     put(key, &[&serde_json::to_vec(&facts)?, &b"\n"[..], &wasm].concat());

@@ -8,6 +8,8 @@ use std::path::Path;
 pub enum Event<'a> {
     /// A step has begun, such as "Compiling the engine".
     Step(&'a str),
+    /// So many parts of the last step are done, of so many.
+    Progress(u64, u64),
     /// A choice that the build made, such as leaving a file to run time.
     Note(&'a str),
     /// Something that may make the module differ from the script.

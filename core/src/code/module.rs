@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use walrus::ir::Value;
 use walrus::{
     ConstExpr, DataKind, ElementItems, ElementKind, ExportItem, FunctionBuilder, FunctionId,
-    GlobalId, MemoryId, ModuleConfig, TableId, TypeId, ValType,
+    GlobalId, GlobalKind, MemoryId, ModuleConfig, TableId, TypeId, ValType,
 };
 
 use super::names::Names;
@@ -30,9 +30,28 @@ pub struct Module {
     pub table_id: TableId,
     /// The functions whose code has come from C objects.
     pub compiled: HashSet<FunctionId>,
-    /// How much of the memory map's `data` those have taken.
+    /// The libraries that have been linked to it.
+    pub libraries: Vec<Linked>,
+    /// How much of the memory map's `data` the glue has taken.
     pub(super) data_size: u32,
     ids: HashMap<String, FunctionId>,
+}
+
+/// A library's place in an engine.
+#[derive(Clone)]
+pub struct Linked {
+    /// The library's own.
+    pub name: String,
+    /// The function that starts it.
+    pub entry: FunctionId,
+    /// The pointer to that.
+    pub slot: u32,
+    /// All of its functions.
+    pub functions: Vec<FunctionId>,
+    /// Those whose addresses it takes, which may be the engine's.
+    pub pointers: Vec<FunctionId>,
+    /// Where its data is.
+    pub data: std::ops::Range<usize>,
 }
 
 impl Module {
@@ -54,9 +73,8 @@ impl Module {
         let table_id = wasm.tables.main_function_table()?.context("the engine has no table")?;
         let table = vec![None; wasm.tables.get(table_id).initial as usize];
         let image = vec![0; wasm.memories.get(memory_id).initial as usize * PAGE];
-        let (compiled, data_size, ids) = Default::default();
-        let mut module =
-            Self { wasm, table, image, names, memory_id, table_id, compiled, data_size, ids };
+        let (compiled, libraries, data_size, ids) = Default::default();
+        let mut module = Self { wasm, table, image, names, memory_id, table_id, compiled, libraries, data_size, ids };
         module.take_segments()?;
 
         let mut given = HashMap::new();
@@ -89,6 +107,7 @@ impl Module {
         let left: HashSet<_> = self.functions().into_iter().collect();
         self.ids.retain(|_, id| left.contains(id));
         self.compiled.retain(|id| left.contains(id));
+        self.libraries.iter_mut().for_each(|each| each.functions.retain(|id| left.contains(id)));
     }
 
     /// Writes the module, with a name section. Without `with_image` it is code alone.
@@ -142,6 +161,12 @@ impl Module {
         (parameters.to_vec(), results.first().copied())
     }
 
+    /// A name that no function has yet, which is this one if it can be.
+    pub fn free_name(&self, name: &str) -> String {
+        let mut names = [name.into()].into_iter().chain((1..).map(|n| format!("{name}#{n}")));
+        names.find(|name| !self.ids.contains_key(name)).unwrap_or_default()
+    }
+
     /// Adds an empty function, under a name that must be new.
     pub fn declare(&mut self, name: &str, ty: TypeId) -> Result<FunctionId> {
         let ty = self.wasm.types.get(ty).clone();
@@ -190,17 +215,22 @@ impl Module {
         Ok(id)
     }
 
-    /// Clears C's stack, and lowers the top of it, which must be at `old`, to make room for the glue.
-    pub fn lower_stack(&mut self, old: u32, new: u32) -> Result<()> {
-        let id = self.global("stack_pointer")?;
-        match &mut self.wasm.globals.get_mut(id).kind {
-            walrus::GlobalKind::Local(ConstExpr::Value(Value::I32(top))) if *top == old as i32 => {
-                *top = new as i32;
-                self.image[..old as usize].fill(0);
-                Ok(())
-            }
-            _ => bail!("the engine's stack is not {old} bytes"),
+    /// Where C's stack begins. It grows down.
+    pub fn stack_top(&self) -> Result<u32> {
+        match self.wasm.globals.get(self.global("stack_pointer")?).kind {
+            GlobalKind::Local(ConstExpr::Value(Value::I32(top))) => Ok(top as u32),
+            _ => bail!("the engine's stack has no fixed top"),
         }
+    }
+
+    /// Clears C's stack, and lowers the top of it, which must be at `old`, to make room for data.
+    pub fn lower_stack(&mut self, old: u32, new: u32) -> Result<()> {
+        ensure!(self.stack_top()? == old, "the engine's stack is not {old} bytes");
+        let id = self.global("stack_pointer")?;
+        self.wasm.globals.get_mut(id).kind =
+            GlobalKind::Local(ConstExpr::Value(Value::I32(new as i32)));
+        self.image[..old as usize].fill(0);
+        Ok(())
     }
 
     /// The NUL-terminated string at an address of the initial memory.

@@ -1,4 +1,4 @@
-//! Copies functions from another module into an engine, for both kinds of glue.
+//! Copies functions from another module into an engine, for glue and for libraries.
 
 use std::collections::HashMap;
 
@@ -29,15 +29,18 @@ impl<'a> Transplant<'a> {
 
     /// Every function and variable must be bound by now. Returns the functions that it has written.
     pub fn copy_bodies(mut self) -> Vec<FunctionId> {
-        let mut written = Vec::new();
-        for (id, body) in self.from.funcs.iter_local() {
-            let mut blocks = Blocks::of(body);
-            blocks.instructions_mut().for_each(|instruction| self.translate(instruction));
-            let parameters = body.args.iter().map(|local| self.local(*local)).collect();
-            self.module.adopt(self.functions[&id], parameters, blocks);
-            written.push(self.functions[&id]);
-        }
-        written
+        let own = Vec::from_iter(self.from.funcs.iter_local().map(|(id, _)| id));
+        own.iter().for_each(|function| self.copy_body(*function, self.functions[function]));
+        own.iter().map(|function| self.functions[function]).collect()
+    }
+
+    /// Gives `id` the code of one of its functions. All that this uses must be bound.
+    pub fn copy_body(&mut self, function: FunctionId, id: FunctionId) {
+        let body = self.from.funcs.get(function).kind.unwrap_local();
+        let mut blocks = Blocks::of(body);
+        blocks.instructions_mut().for_each(|instruction| self.translate(instruction));
+        let parameters = body.args.iter().map(|local| self.local(*local)).collect();
+        self.module.adopt(id, parameters, blocks);
     }
 
     /// Exports a function that is bound.
@@ -54,14 +57,6 @@ impl<'a> Transplant<'a> {
         );
         self.globals.insert(global, id);
         Ok(())
-    }
-
-    /// For a function that nothing defines, and that code may look for before it calls.
-    pub fn bind_to_a_trap(&mut self, function: FunctionId, name: &str) -> Result<()> {
-        let (name, ty) = (format!("undefined.{name}"), self.ty(self.from.funcs.get(function).ty()));
-        let id = self.module.id(&name).or_else(|_| self.module.declare(&name, ty))?;
-        self.module.define(id, |code, _| _ = code.unreachable());
-        self.bind(function, id)
     }
 
     /// Has one of its functions stand for one of the engine's, which must have the same type.

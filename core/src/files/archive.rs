@@ -169,7 +169,7 @@ pub fn link_reader(module: &mut Module) -> Result<()> {
     }
     module.names.define("archive.program", PROGRAM);
     module.link("segment.wat", include_str!("../../guest/segment.wat"))?;
-    module.link_objects(&own_object("archive.c"), &[])
+    module.link_objects(&own_object("archive.c"))
 }
 
 /// FNV-1a, as in `guest/archive.c`.

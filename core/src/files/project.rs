@@ -103,6 +103,19 @@ impl Project {
         Ok(project)
     }
 
+    /// One in which code sees this directory alone.
+    pub fn only(directory: Source) -> Self {
+        Self {
+            entry: directory.clone(),
+            directory: PROJECT_ROOT.into(),
+            preloads: Vec::new(),
+            includes: Vec::new(),
+            mounts: vec![directory],
+            home: None,
+            is_engine: false,
+        }
+    }
+
     /// Gives a path its place in the module, and lets code see its directory at build time. One
     /// that is in no known tree gets a numbered directory.
     pub fn mount(&mut self, path: &Path) -> Result<Source> {

@@ -100,6 +100,7 @@ pub fn noting_reads<T>(work: impl FnOnce() -> T) -> (T, BTreeSet<PathBuf>) {
     (work(), READS.take().unwrap_or_default())
 }
 
+/// Has a path count among the build's sources.
 pub fn note_read(path: &Path) {
     READS.with_borrow_mut(|reads| reads.as_mut().map(|reads| reads.insert(path.into())));
 }

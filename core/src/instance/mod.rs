@@ -7,6 +7,7 @@ pub mod host;
 mod imports;
 pub mod sandbox;
 mod timer;
+pub mod tool;
 mod wasi;
 pub mod watch;
 mod world;

@@ -25,5 +25,5 @@ pub fn number_of(kind: &str) -> u32 {
 pub fn link_tape(module: &mut Module) -> Result<()> {
     module.names.lay_out("cell", 0, &CELL);
     module.names.number_off("kind", &KINDS);
-    module.link_objects(&own_object("tape.c"), &[])
+    module.link_objects(&own_object("tape.c"))
 }

@@ -1,15 +1,18 @@
-//! An engine's code, which does not depend on the program, and so is made once and cached.
+//! An engine's code, which depends only on the program's libraries, and so is made once and cached.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 use sha2::{Digest, Sha256};
 use walrus::{RefType, ValType};
 use wasmtime_wizer::Wizer;
 
-use super::interpreter::Interpreter;
 use crate::base::cache::cached;
 use crate::base::event::Report;
 use crate::base::identity::{self, BUILD_IMPORTS};
 use crate::code::dead_data::DeadData;
+use crate::code::library::Library;
 use crate::code::module::Module;
 use crate::files::engine_files::EngineFiles;
 use crate::files::{archive, fallback};
@@ -28,35 +31,68 @@ pub enum Purpose<'a> {
     Sharing,
 }
 
-pub struct Engine<'a> {
-    interpreter: &'a dyn Interpreter,
-    /// Kept from one miss of the cache for the next.
-    adapted: Option<Module>,
-}
+/// What makes a language's engine.
+pub trait Adapter: Sync {
+    /// Changes whenever the other methods might, because their results are cached.
+    fn fingerprint(&self) -> &'static str;
 
-impl<'a> Engine<'a> {
-    pub fn new(interpreter: &'a dyn Interpreter) -> Self {
-        Self { interpreter, adapted: None }
+    /// The engine, patched and joined to its glue and to these libraries.
+    fn adapt(&self, libraries: &[Library]) -> Result<Module>;
+
+    /// What a build needs to know of the adapted engine's code.
+    fn survey(&self, _: &Module) -> Result<serde_json::Value> {
+        Ok(serde_json::Value::Null)
     }
 
-    /// The whole engine as native code, with its state exported by Wizer, and its survey.
-    pub fn for_sandbox(&mut self, report: Report) -> Result<(NativeEngine, serde_json::Value)> {
-        let (wasm, survey) = cached(&self.key(None), || {
-            let mut module = self.adapt()?;
-            let (_, wasm) = Wizer::new().instrument(&module.emit(true))?;
-            let survey = self.interpreter.survey(&module)?;
-            self.adapted = Some(module);
-            Ok((wasm, survey))
+    /// Drops the named parts of the adapted engine.
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
+}
+
+/// An adapted engine.
+pub struct Engine {
+    adapter: &'static dyn Adapter,
+    libraries: Vec<Library>,
+    /// Kept from one miss of the cache for the next.
+    adapted: Cell<Option<Module>>,
+    /// The whole of it, with its state exported by Wizer.
+    pub(crate) native: NativeEngine,
+    /// What [`Adapter::survey`] found in it.
+    pub survey: serde_json::Value,
+    /// The bytes that each of its libraries takes, by name.
+    pub sizes: BTreeMap<String, u64>,
+}
+
+impl Engine {
+    pub(crate) fn new(
+        adapter: &'static dyn Adapter,
+        libraries: Vec<Library>,
+        report: Report,
+    ) -> Result<Self> {
+        let adapted = Cell::new(None);
+        let (wasm, (survey, sizes)) = cached(&key(adapter, &libraries, None), || {
+            let mut module = adapt(adapter, &libraries)?;
+            let plain = module.emit(true);
+            let facts = (adapter.survey(&module)?, module.library_sizes(&plain)?);
+            adapted.set(Some(module));
+            Ok((Wizer::new().instrument(&plain)?.1, facts))
         })?;
-        Ok((NativeEngine::compile(&wasm, EngineFiles::default(), report)?, survey))
+        let native = NativeEngine::compile(&wasm, EngineFiles::default(), report)?;
+        Ok(Self { adapter, libraries, adapted, native, survey, sizes })
+    }
+
+    /// The same engine, with these libraries.
+    pub(crate) fn with(&self, libraries: Vec<Library>, report: Report) -> Result<Self> {
+        self.adapted.take();
+        Self::new(self.adapter, libraries, report)
     }
 
     /// The code of a finished module, which has no state yet.
-    pub fn pruned(mut self, cuts: &[String], purpose: Purpose) -> Result<(Vec<u8>, DeadData)> {
-        cached(&self.key(Some((cuts, purpose))), || {
-            let mut module = self.adapt()?;
+    pub(crate) fn pruned(&self, cuts: &[String], purpose: Purpose) -> Result<(Vec<u8>, DeadData)> {
+        cached(&key(self.adapter, &self.libraries, Some((cuts, purpose))), || {
+            let adapt = || adapt(self.adapter, &self.libraries);
+            let mut module = self.adapted.take().map_or_else(adapt, Ok)?;
             leave_sandbox(&mut module, purpose)?;
-            let dead_data = self.interpreter.prune(&mut module, cuts)?;
+            let dead_data = self.adapter.prune(&mut module, cuts)?;
             module.collect_garbage();
             let code = module.emit(false);
             // Freeing millions of instructions takes a while, and nothing need wait for it.
@@ -64,19 +100,18 @@ impl<'a> Engine<'a> {
             Ok((code, dead_data))
         })
     }
+}
 
-    fn adapt(&mut self) -> Result<Module> {
-        self.adapted.take().map(Ok).unwrap_or_else(|| {
-            let mut module = self.interpreter.adapt()?;
-            module.collect_garbage();
-            Ok(module)
-        })
-    }
+fn adapt(adapter: &dyn Adapter, libraries: &[Library]) -> Result<Module> {
+    let mut module = adapter.adapt(libraries)?;
+    module.collect_garbage();
+    Ok(module)
+}
 
-    fn key(&self, cuts: Option<(&[String], Purpose)>) -> String {
-        let parts = (env!("RUVY_FINGERPRINT"), self.interpreter.fingerprint(), cuts);
-        format!("{:x}-code", Sha256::digest(format!("{parts:?}")))
-    }
+fn key(adapter: &dyn Adapter, libraries: &[Library], cuts: Option<(&[String], Purpose)>) -> String {
+    let libraries = Vec::from_iter(libraries.iter().map(|library| &library.key));
+    let parts = (env!("RUVY_FINGERPRINT"), adapter.fingerprint(), libraries, cuts);
+    format!("{:x}-code", Sha256::digest(format!("{parts:?}")))
 }
 
 /// Stands in for the build's imports, and gives the engine the exports of its purpose.

@@ -3,12 +3,11 @@
 use anyhow::Result;
 
 use super::context::Context;
+use super::engine::{Adapter, Engine};
 use super::snapshot::Snapshot;
 use crate::base::language::Language;
 use crate::base::manifest::Extension;
 use crate::base::options::BuildOptions;
-use crate::code::dead_data::DeadData;
-use crate::code::module::Module;
 use crate::files::set::FileSet;
 use crate::interface::model::Model;
 
@@ -24,23 +23,9 @@ pub trait Interpreter: Sync {
     #[doc(hidden)]
     fn complete(&self, _: &mut BuildOptions) {}
 
-    /// Changes whenever `adapt`, `survey` or `prune` might, because their results are cached.
+    /// What makes its engine.
     #[doc(hidden)]
-    fn fingerprint(&self) -> &'static str;
-
-    /// The engine, patched and joined to its glue. It is the same for every program.
-    #[doc(hidden)]
-    fn adapt(&self) -> Result<Module>;
-
-    /// What `load` needs to know of the adapted engine's code.
-    #[doc(hidden)]
-    fn survey(&self, _: &Module) -> Result<serde_json::Value> {
-        Ok(serde_json::Value::Null)
-    }
-
-    /// Drops the named parts of the adapted engine.
-    #[doc(hidden)]
-    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData>;
+    fn adapter(&self) -> &'static dyn Adapter;
 
     /// Refuses a world that has names which the language cannot tell apart.
     #[doc(hidden)]
@@ -67,6 +52,8 @@ pub struct Loaded {
     pub extensions: Vec<Extension>,
     /// Of a shared engine, what a build on it will have to know.
     pub inventory: serde_json::Value,
+    /// The engine that it was loaded in, if that has libraries of the program's.
+    pub engine: Option<Engine>,
 }
 
 type TrimFiles = dyn FnOnce(&mut FileSet);

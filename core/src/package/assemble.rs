@@ -16,20 +16,18 @@ use crate::files::set::FileSet;
 use crate::files::{archive, fallback, source};
 use crate::interface::world::World;
 use crate::load::context::Context;
-use crate::load::engine::Engine;
 use crate::load::interpreter::Loaded;
 use crate::load::shared::Description;
 use crate::load::snapshot::Snapshot;
 
 pub fn assemble(
     language: &Language,
-    engine: Engine,
     context: &Context,
     target: &Target,
     loaded: Loaded,
 ) -> Result<Vec<u8>> {
-    let Context { options, project, shared, engine: native, report, .. } = *context;
-    let Loaded { mut snapshot, trim_files, cuts, extensions, inventory } = loaded;
+    let Context { options, project, shared, engine, report, .. } = *context;
+    let Loaded { mut snapshot, trim_files, cuts, extensions, inventory, .. } = loaded;
     let is_whole = options.snapshot && target.is_whole();
     let far_bytes = is_whole.then(|| start_of_far_bytes(&snapshot.state.memory)).flatten();
     let has_appendix = !snapshot.fallbacks.is_empty() || far_bytes.is_some();
@@ -49,7 +47,7 @@ pub fn assemble(
         )));
     }
     trim_files(&mut files);
-    let engine_files = &shared.map_or(native, |shared| &shared.native).files;
+    let engine_files = &shared.map_or(&engine.native, |shared| &shared.native).files;
     let entries = engine_files.own_entries(&files, &project, &ids)?;
     manifest.files = embedded_files(entries.values());
     warn_of_secrets(&project, &files, report);

@@ -54,7 +54,7 @@ impl Parts<'_> {
                     let bodies = entry_points.iter().map(|entry_point| {
                         Ok(body(
                             entry_point,
-                            functions.enter.context("the engine has no entry_point in")?,
+                            functions.enter.context("the engine has no way in")?,
                         ))
                     });
                     append(

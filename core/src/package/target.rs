@@ -54,7 +54,7 @@ impl<'a> Target<'a> {
     /// The engine's code, and the data that this has no use for.
     pub fn code(
         &self,
-        engine: Engine,
+        engine: &Engine,
         cuts: &[String],
         has_appendix: bool,
     ) -> Result<(Vec<u8>, DeadData)> {

@@ -29,19 +29,26 @@ pub fn sysroot() -> &'static Path {
     Path::new(concat!(env!("OUT_DIR"), "/sysroot"))
 }
 
-/// Files that the compiler can see, and a directory for what it makes.
+/// The compiler itself, which is a WASI command.
+pub fn clang() -> &'static Path {
+    Path::new(concat!(env!("OUT_DIR"), "/gen/llvm.core.wasm"))
+}
+
+/// Writes Rust that lists the objects, each with its source's name, for `include!`.
+pub fn write_list(file: &Path, sources: &[String], objects: &[PathBuf]) -> Result<()> {
+    let items = sources.iter().zip(objects);
+    let items = items.map(|(name, path)| format!("({name:?}, include_bytes!({path:?})),\n"));
+    Ok(fs::write(file, format!("&[\n{}]", String::from_iter(items)))?)
+}
+
+/// Files that the compiler can see. It makes each result again only if its input has changed.
+#[derive(Default)]
 pub struct Compiler {
-    out: PathBuf,
     /// By the path that the compiler knows.
     files: BTreeMap<String, PathBuf>,
 }
 
 impl Compiler {
-    /// It keeps its results in `out`, and makes each again only if its input has changed.
-    pub fn new(out: &Path) -> Self {
-        Self { out: out.into(), files: BTreeMap::new() }
-    }
-
     /// Shows it a directory's C files and headers, at any depth, under `name`.
     pub fn add_directory(&mut self, name: &str, directory: &Path) -> Result<&mut Self> {
         for entry in fs::read_dir(directory).with_context(|| directory.display().to_string())? {
@@ -56,6 +63,12 @@ impl Compiler {
         Ok(self)
     }
 
+    /// Shows it one file.
+    pub fn add_file(&mut self, name: &str, file: &Path) -> &mut Self {
+        self.files.insert(name.into(), file.into());
+        self
+    }
+
     /// The C files that it sees below a name.
     pub fn sources(&self, below: &str) -> Vec<String> {
         let paths =
@@ -63,9 +76,9 @@ impl Compiler {
         paths.cloned().collect()
     }
 
-    /// Compiles each source to an object, in parallel. It may include any header, but no other source.
+    /// Compiles each source to an object, in parallel. It may include any file but these sources.
     pub fn compile(&self, sources: &[String], flags: &[&str]) -> Result<Vec<PathBuf>> {
-        let headers = Vec::from_iter(self.files.keys().filter(|path| path.ends_with(".h")));
+        let headers = Vec::from_iter(self.files.keys().filter(|path| !sources.contains(path)));
         let mut steps = Vec::new();
         for source in sources {
             let command = [&["clang", "-c", source], &TARGET[..], flags].concat();
@@ -73,7 +86,8 @@ impl Compiler {
             let own = source.split('/').next().unwrap_or_default();
             let is_seen = |path: &&String| {
                 let top = path.split('/').next().unwrap_or_default();
-                top == own || flags.iter().any(|flag| flag.strip_prefix("-I") == Some(top))
+                let is_given = flags.iter().any(|flag| flag.strip_prefix("-I") == Some(top));
+                top == own || is_given && path.ends_with(".h")
             };
             let inputs = headers.iter().copied().filter(is_seen).chain([source]);
             steps.push(self.step(&command, inputs.map(|path| &self.files[path]))?);
@@ -91,13 +105,6 @@ impl Compiler {
         Ok(run(&files, vec![self.step(&command, objects.iter())?])?.remove(0))
     }
 
-    /// Writes Rust that lists the objects, each with its source's name, for `include!`.
-    pub fn write_list(&self, file: &str, sources: &[String], objects: &[PathBuf]) -> Result<()> {
-        let items = sources.iter().zip(objects);
-        let items = items.map(|(name, path)| format!("({name:?}, include_bytes!({path:?})),\n"));
-        Ok(fs::write(self.out.join(file), format!("&[\n{}]", String::from_iter(items)))?)
-    }
-
     fn step<'a>(
         &self,
         command: &[&str],
@@ -107,7 +114,8 @@ impl Compiler {
         for path in inputs {
             hash.update(fs::read(path)?);
         }
-        let output = self.out.join(format!("{:x}.o", hash.finalize()));
+        // Every build script shares this directory, so that clippy does not compile it all again.
+        let output = scratch::path("ruvy-objects").join(format!("{:x}.o", hash.finalize()));
         Ok(Step { command: command.iter().map(|word| (*word).into()).collect(), output })
     }
 }

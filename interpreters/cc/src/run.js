@@ -1,6 +1,6 @@
 // Runs clang and wasm-ld for lib.rs. The job, as JSON on stdin, names each file by a path of its own.
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 
 /** @type {{ compiler: string, files: Record<string, string>, steps: { command: string[], output: string }[] }} */
@@ -17,7 +17,9 @@ for (const [path, real] of Object.entries(job.files)) {
 
 for (const { command, output } of job.steps) {
   try {
-    writeFileSync(output, (await runClang([...command, "-o", "out"], tree)).out);
+    const partial = `${output}.${process.pid}`;
+    writeFileSync(partial, (await runClang([...command, "-o", "out"], tree)).out);
+    renameSync(partial, output);
   } catch (error) {
     console.error(`${command.join(" ")}: ${error}`);
     process.exit(1);

@@ -23,19 +23,19 @@ const LINK_FLAGS: [&str; 2] = [
 
 /// Returns the engine and its licence, and lists the glue's objects in `objects.rs`.
 pub fn compile(out: &Path) -> Result<[Vec<u8>; 2]> {
-    let mut files = patched_source(out)?;
+    let mut files = patched_source()?;
     let license = files.remove("LICENSE").context("QuickJS has no licence")?;
     let directory = out.join("quickjs");
     fs::create_dir_all(&directory)?;
     files.iter().try_for_each(|(name, text)| fs::write(directory.join(name), text))?;
 
     let core = env::var_os("DEP_RUVY_CORE_INCLUDE").context("the core has no headers")?;
-    let mut compiler = Compiler::new(out);
+    let mut compiler = Compiler::default();
     compiler.add_directory("core", &PathBuf::from(core))?.add_directory("quickjs", &directory)?;
     compiler.add_directory("guest", Path::new("guest"))?;
     let glue = compiler.sources("guest");
     let flags = [&STRICT[..], &INCLUDES, &["-Os", "-isystem", "quickjs"]].concat();
-    compiler.write_list("objects.rs", &glue, &compiler.compile(&glue, &flags)?)?;
+    ruvy_cc::write_list(&out.join("objects.rs"), &glue, &compiler.compile(&glue, &flags)?)?;
 
     let sources = SOURCES.map(|name| format!("quickjs/{name}"));
     let objects = compiler.compile(&sources, &[&ENGINE_FLAGS[..], &INCLUDES].concat())?;
@@ -45,7 +45,7 @@ pub fn compile(out: &Path) -> Result<[Vec<u8>; 2]> {
 }
 
 /// The engine's files by name. A patch that does not apply is an error.
-fn patched_source(out: &Path) -> Result<BTreeMap<String, String>> {
+fn patched_source() -> Result<BTreeMap<String, String>> {
     let is_wanted = |path: &str| {
         let name = path.strip_prefix("quickjs/").filter(|name| !name.contains('/'));
         name.is_some_and(|name| {
@@ -53,7 +53,7 @@ fn patched_source(out: &Path) -> Result<BTreeMap<String, String>> {
         })
     };
     let mut files = BTreeMap::new();
-    for (path, bytes) in QUICKJS.unpack(out, is_wanted)? {
+    for (path, bytes) in QUICKJS.unpack(is_wanted)? {
         files.insert(path["quickjs/".len()..].to_owned(), String::from_utf8(bytes)?);
     }
     let patches = fs::read_dir("patches")?.map(|entry| Ok(entry?.path()));

@@ -43,7 +43,7 @@ fn pack_libraries(out: &Path) -> Result<Vec<u8>> {
             is_code && is_used && starts.split(' ').any(|start| path.starts_with(start))
         };
         let mut files =
-            package.unpack(out, |path| is_wanted(path) || path.starts_with("LICENSE"))?;
+            package.unpack(|path| is_wanted(path) || path.starts_with("LICENSE"))?;
         let (_, license) = files
             .extract_if(.., |path, _| path.starts_with("LICENSE"))
             .next()

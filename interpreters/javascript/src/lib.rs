@@ -27,7 +27,7 @@ mod world;
 
 use anyhow::{Result, ensure};
 use ruvy_core::kit::model::Model;
-use ruvy_core::kit::{Context, DeadData, Loaded, Module};
+use ruvy_core::kit::{Adapter, Context, DeadData, Library, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language};
 
 /// The JavaScript interpreter.
@@ -57,16 +57,8 @@ impl Interpreter for JavaScript {
         library::locales::check(&options.locales)
     }
 
-    fn fingerprint(&self) -> &'static str {
-        env!("RUVY_FINGERPRINT")
-    }
-
-    fn adapt(&self) -> Result<Module> {
-        adapt::adapt()
-    }
-
-    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
-        prune::prune(module, cuts)
+    fn adapter(&self) -> &'static dyn Adapter {
+        &Self
     }
 
     fn check_names(&self, model: &Model) -> Result<()> {
@@ -79,5 +71,20 @@ impl Interpreter for JavaScript {
 
     fn load(&self, context: &Context) -> Result<Loaded> {
         load::load(context)
+    }
+}
+
+impl Adapter for JavaScript {
+    fn fingerprint(&self) -> &'static str {
+        env!("RUVY_FINGERPRINT")
+    }
+
+    fn adapt(&self, libraries: &[Library]) -> Result<Module> {
+        ensure!(libraries.is_empty(), "this engine takes no library");
+        adapt::adapt()
+    }
+
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
+        prune::prune(module, cuts)
     }
 }

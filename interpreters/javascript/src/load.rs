@@ -127,7 +127,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         })?,
         false => Default::default(),
     };
-    Ok(Loaded { snapshot, trim_files, cuts, extensions, inventory })
+    Ok(Loaded { snapshot, trim_files, cuts, extensions, inventory, engine: None })
 }
 
 /// Puts bytecode in place of the source of the preludes and the libraries.

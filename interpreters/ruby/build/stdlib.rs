@@ -4,6 +4,8 @@
 //! `dirent {link, name, next}`, `link {parent, node}` and `node {is_dir, count, data or dirents}`.
 
 use std::ffi::CStr;
+use std::fs;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use wasmparser::{DataKind, Operator, Parser, Payload};
@@ -64,6 +66,23 @@ pub fn pack(files: &Files) -> Vec<u8> {
         );
     }
     out
+}
+
+/// The files whose paths begin so, by the rest of their paths.
+pub fn below(files: &Files, start: &str) -> Files {
+    let own = files.iter().filter_map(|(path, bytes)| Some((path.strip_prefix(start)?, bytes)));
+    own.map(|(path, bytes)| (path.into(), bytes.clone())).collect()
+}
+
+/// Makes a directory anew, with these files.
+pub fn write_all(directory: &Path, files: &Files) -> Result<()> {
+    _ = fs::remove_dir_all(directory);
+    for (path, contents) in files {
+        let path = directory.join(path);
+        fs::create_dir_all(path.parent().context("a file has no directory")?)?;
+        fs::write(path, contents)?;
+    }
+    Ok(())
 }
 
 /// The string that follows `key` in the library file whose path ends in `name`.

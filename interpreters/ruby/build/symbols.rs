@@ -11,7 +11,8 @@ use wasmparser::{KnownCustom, Name, Parser, Payload};
 use crate::layouts::{Layouts, Reader};
 
 /// Returns three tables with tab-separated columns: `index, file, name` for the functions that have
-/// code, `address, size, kind, file` for the static variables, and the layouts. CRuby's own files
+/// code, `address, size, name, file` for the static variables, and the layouts. A string literal has
+/// no name. CRuby's own files
 /// start with `ruby/`, and an unknown file is empty. `series` is Ruby's major and minor version.
 pub fn read(wasm: &[u8], series: &str) -> Result<[String; 3]> {
     let (mut sections, mut names) = (HashMap::new(), Vec::new());
@@ -70,9 +71,9 @@ pub fn read(wasm: &[u8], series: &str) -> Result<[String; 3]> {
                 && let address @ 1..0x8000_0000 = u32::from_le_bytes([a, b, c, d])
                 && let Some(size) = size_of_type(&unit, entry.offset())
             {
-                let kind =
-                    if entry.attr(gimli::DW_AT_name)?.is_some() { "named" } else { "literal" };
-                writeln!(variables, "{address}\t{size}\t{kind}\t{file}")?;
+                let name = entry.attr_value(gimli::DW_AT_name)?.map(|name| unit.attr_string(name));
+                let name = name.transpose()?.map(|name| name.to_string_lossy()).unwrap_or_default();
+                writeln!(variables, "{address}\t{size}\t{name}\t{file}")?;
             }
         }
     }

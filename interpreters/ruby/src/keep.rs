@@ -1,8 +1,9 @@
 //! Decides what stays in a module: whatever the program loaded or can reach.
 
-use ruvy_core::kit::{FileSet, Loaded, Snapshot};
-use ruvy_core::{BuildOptions, Stdlib};
+use ruvy_core::Stdlib;
+use ruvy_core::kit::{Context, FileSet, Loaded, Snapshot};
 
+use crate::assets::held;
 use crate::extensions::{Extension, OLD_PARSER};
 use crate::plan::BOOT_DIRECTORY;
 use crate::prune;
@@ -12,7 +13,7 @@ use crate::reach::Reach;
 const UNICODE_CONVERTERS: [&str; 4] = ["escape", "utf_16_32", "cesu_8", "utf8_mac"];
 
 pub fn decide(
-    options: &BuildOptions,
+    Context { options, engine, .. }: &Context,
     all: &[Extension],
     reach: Reach,
     snapshot: Snapshot,
@@ -33,6 +34,8 @@ pub fn decide(
             cuts.push(name);
         }
     }
+    let unused = held::GEMS.iter().filter(|(gem, _)| !kept.contains_key(*gem));
+    cuts.extend(unused.map(|(gem, _)| (*gem).into()));
     cuts.extend((!kept.contains_key(OLD_PARSER)).then(|| OLD_PARSER.into()));
     cuts.extend((!options.is_engine).then(|| prune::CLEARING.into()));
     cuts.retain(|_| prunes);
@@ -60,7 +63,13 @@ pub fn decide(
     if options.engine.is_some() {
         kept.clear();
     }
-    let extensions =
-        kept.iter().map(|(name, reason)| ruvy_core::Extension::new(name, reason)).collect();
-    Loaded { snapshot, trim_files, cuts, extensions, inventory: Default::default() }
+    let describe = |(name, reason): (&String, &String)| {
+        let extension = ruvy_core::Extension::new(name, reason);
+        match engine.sizes.get(name) {
+            Some(size) => extension.with_size(*size),
+            None => extension,
+        }
+    };
+    let extensions = kept.iter().map(describe).collect();
+    Loaded { snapshot, trim_files, cuts, extensions, inventory: Default::default(), engine: None }
 }

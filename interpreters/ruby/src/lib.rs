@@ -26,6 +26,7 @@ mod keep;
 mod late;
 mod load;
 mod names;
+mod native;
 mod plan;
 mod prune;
 mod rack;
@@ -36,7 +37,7 @@ mod world;
 
 use anyhow::Result;
 use ruvy_core::kit::model::Model;
-use ruvy_core::kit::{Context, DeadData, Loaded, Module};
+use ruvy_core::kit::{Adapter, Context, DeadData, Library, Loaded, Module};
 use ruvy_core::{BuildOptions, Interpreter, Language};
 
 /// The Ruby interpreter.
@@ -68,20 +69,8 @@ impl Interpreter for Ruby {
         rack::complete(options);
     }
 
-    fn fingerprint(&self) -> &'static str {
-        env!("RUVY_FINGERPRINT")
-    }
-
-    fn adapt(&self) -> Result<Module> {
-        adapt::adapt()
-    }
-
-    fn survey(&self, module: &Module) -> Result<serde_json::Value> {
-        Ok(serde_json::to_value(extensions::survey(module)?)?)
-    }
-
-    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
-        prune::prune(module, cuts)
+    fn adapter(&self) -> &'static dyn Adapter {
+        &Self
     }
 
     fn check_names(&self, model: &Model) -> Result<()> {
@@ -94,5 +83,23 @@ impl Interpreter for Ruby {
 
     fn load(&self, context: &Context) -> Result<Loaded> {
         load::load(context)
+    }
+}
+
+impl Adapter for Ruby {
+    fn fingerprint(&self) -> &'static str {
+        env!("RUVY_FINGERPRINT")
+    }
+
+    fn adapt(&self, libraries: &[Library]) -> Result<Module> {
+        adapt::adapt(libraries)
+    }
+
+    fn survey(&self, module: &Module) -> Result<serde_json::Value> {
+        Ok(serde_json::to_value(extensions::survey(module)?)?)
+    }
+
+    fn prune(&self, module: &mut Module, cuts: &[String]) -> Result<DeadData> {
+        prune::prune(module, cuts)
     }
 }

@@ -6,7 +6,7 @@ use ruvy_core::kit::{
 };
 use ruvy_core::{Event, Stdlib};
 
-use crate::assets::SITE_DIRECTORY;
+use crate::assets::{SITE_DIRECTORY, held};
 use crate::extensions::Extension;
 use crate::gems::site::SITE_LIBRARIES;
 use crate::harmless::HARMLESS;
@@ -16,12 +16,23 @@ use crate::shared::Inventory;
 use crate::{adapt, exports, keep, rack, world};
 
 pub fn load(context: &Context) -> Result<Loaded> {
-    let extensions: Vec<Extension> = serde_json::from_value(context.survey.clone())?;
+    let extensions: Vec<Extension> = serde_json::from_value(context.engine.survey.clone())?;
     let shared = Inventory::of(context)?;
-    let reach = reach::find(context, &extensions, &shared)?;
+    let mut reach = reach::find(context, &extensions, &shared)?;
     shared.check(context, &reach.extensions)?;
-    let project = &reach.project;
+    if reach.libraries.is_empty() {
+        return boot(context, &extensions, reach, shared);
+    }
+    context.report(Event::Step("Linking the gems' C"));
+    // The order of a program's requires is no reason for another engine.
+    reach.libraries.sort_by(|a, b| a.name.cmp(&b.name));
+    let engine = context.link(std::mem::take(&mut reach.libraries))?;
+    let loaded = boot(&context.on(&engine), &extensions, reach, shared)?;
+    Ok(Loaded { engine: Some(engine), ..loaded })
+}
 
+fn boot(context: &Context, extensions: &[Extension], reach: Reach, shared: Inventory) -> Result<Loaded> {
+    let project = &reach.project;
     context.report(Event::Step("Loading the program"));
     let mut sandbox = context.sandbox(boot_files(context, &reach, &shared)?, project)?;
     let booted =
@@ -59,8 +70,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         late_files: &reach.definitions,
         tidy: if context.shared.is_some() { clear_stack } else { tidy },
     };
-    let mut snapshot =
-        Snapshot::take(context, &guide, sandbox).map_err(|error| blame_extension(&reach, error))?;
+    let mut snapshot = Snapshot::take(context, &guide, sandbox)?;
     reach.unmet_leading.iter().for_each(|warning| context.report(Event::Warning(warning)));
     exports::check(context.options, &reach, &mut snapshot.sandbox)?;
     if context.options.http {
@@ -78,18 +88,7 @@ pub fn load(context: &Context) -> Result<Loaded> {
         })?,
         false => Default::default(),
     };
-    Ok(Loaded { inventory, ..keep::decide(context.options, &extensions, reach, snapshot) })
-}
-
-/// Says so if an error is a gem's failure to load its C extension.
-fn blame_extension(reach: &Reach, error: anyhow::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let first = text.lines().next().filter(|line| line.contains("LoadError")).unwrap_or_default();
-    let mut native = reach.bundle.gems.iter().filter(|gem| gem.has_extension);
-    match native.find(|gem| first.contains(&reach.project.localize(&format!("{}/", gem.root)))) {
-        Some(gem) => anyhow!("{}; use a pure-Ruby gem\n{text}", gem.extension_problem()),
-        None => error,
-    }
+    Ok(Loaded { inventory, ..keep::decide(context, extensions, reach, snapshot) })
 }
 
 /// What `Ruvy.explain` said.
@@ -165,6 +164,10 @@ fn boot_files(context: &Context, reach: &Reach, shared: &Inventory) -> Result<Fi
                 "{link} is a symbolic link, which this engine takes for a copy; make the engine again"
             ))));
         }
+    }
+    for (stem, reason) in reach.absent.iter().filter(|_| held::are_in_engine(context)) {
+        // The reason may name a directory of this machine, which a module must not.
+        plan.push("absent", stem, reason.split_once("` in ").map_or(reason.clone(), |(start, _)| format!("{start}`")));
     }
     if !context.options.warmups.is_empty() {
         let path = format!("{BOOT_DIRECTORY}/late.rb");

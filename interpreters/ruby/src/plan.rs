@@ -3,6 +3,8 @@
 use anyhow::Result;
 use ruvy_core::kit::{FileSet, Owner};
 
+use crate::assets::{self, SITE_DIRECTORY, STANDARD_DIRECTORY};
+
 pub const BOOT_DIRECTORY: &str = "/ruvy/boot";
 
 /// Records of three fields, each ended by NUL, so that no path or name is ever parsed as code.
@@ -24,6 +26,16 @@ impl Records {
 /// Splits a message from `Ruvy.say` into its fields.
 pub fn fields(message: &[u8]) -> Vec<String> {
     String::from_utf8_lossy(message).split('\0').map(str::to_owned).collect()
+}
+
+/// The standard library, with a RubyGems that knows no gem, for an instance that does Ruvy's work.
+pub fn standard_files() -> Result<FileSet> {
+    let mut files = FileSet::default();
+    for path in [STANDARD_DIRECTORY, SITE_DIRECTORY].into_iter().flat_map(assets::library_files) {
+        assets::library_file(path).map_or(Ok(()), |(text, owner)| files.add(path, text, owner))?;
+    }
+    files.add(&format!("{BOOT_DIRECTORY}/gems"), b"gemfile\0/Gemfile\0\0", Owner::Ruvy)?;
+    Ok(files)
 }
 
 /// Adds the plan that a booted engine is to follow.

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use ruvy_core::Event;
-use ruvy_core::kit::{Context, FileSet, Owner, Project, Sandbox, Source};
+use ruvy_core::kit::{Context, Owner, Project, Sandbox, Source};
 
-use crate::assets::{self, STANDARD_DIRECTORY};
 use crate::plan::{self, BOOT_DIRECTORY, Records};
 
 /// Where the scanner sees this machine's files, in their real shape.
@@ -17,6 +16,7 @@ pub const HOST_SHAPED: &str = "/ruvy/host";
 const KEYWORDS: [&str; 5] = ["require", "load", "$:", "$LOAD_PATH", "gem"];
 
 /// Something that a file's code says.
+#[derive(Clone)]
 pub struct Fact {
     pub kind: FactKind,
     /// A name or a path, perhaps with the wildcards of `reach/pattern.rs`.
@@ -26,7 +26,7 @@ pub struct Fact {
     pub optional: bool,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum FactKind {
     /// It requires or autoloads a feature.
     Require,
@@ -63,7 +63,8 @@ pub struct Wanted {
 pub struct Spec {
     pub name: String,
     pub version: String,
-    pub has_extension: bool,
+    /// The scripts that build its extensions.
+    pub extensions: Vec<String>,
     pub require_paths: Vec<String>,
     /// The gems that it needs at run time, each with its requirements.
     pub dependencies: Vec<(String, Vec<String>)>,
@@ -148,7 +149,7 @@ impl<'a> Scanner<'a> {
 
     pub fn read_gemspec(&mut self, path: &Path) -> Result<Spec> {
         let said = self.ask("gemspec", &host_shaped(path), b"")?;
-        let Some([name, version, has_extension, require_paths @ ..]) =
+        let Some([name, version, extensions, require_paths @ ..]) =
             said.first().map(Vec::as_slice)
         else {
             bail!("the gemspec reader said {said:?}")
@@ -156,7 +157,7 @@ impl<'a> Scanner<'a> {
         Ok(Spec {
             name: name.clone(),
             version: version.clone(),
-            has_extension: has_extension == "true",
+            extensions: extensions.lines().map(str::to_owned).collect(),
             require_paths: require_paths.to_vec(),
             dependencies: said[1..]
                 .iter()
@@ -211,17 +212,11 @@ pub fn mentions(line: &str, word: &str) -> bool {
 
 fn start(context: &Context, project: &Project) -> Result<Sandbox> {
     context.report(Event::Step("Finding the program's files"));
-    let mut files = FileSet::default();
-    for path in assets::library_files(STANDARD_DIRECTORY)
-        .chain(assets::library_files(assets::SITE_DIRECTORY))
-    {
-        assets::library_file(path).map_or(Ok(()), |(text, owner)| files.add(path, text, owner))?;
-    }
+    let mut files = plan::standard_files()?;
     for (name, source) in ruvy_preludes::RUBY_SCAN {
         files.add(&format!("{BOOT_DIRECTORY}/{name}"), source.as_bytes(), Owner::Ruvy)?;
     }
     let mut plan = Records::default();
-    files.add(&format!("{BOOT_DIRECTORY}/gems"), b"gemfile\0/Gemfile\0\0", Owner::Ruvy)?;
     // A Gemfile sees the variables that Bundler would. This instance is in no module.
     let given = std::env::vars_os()
         .filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));

@@ -77,7 +77,12 @@ class LoadError
   #: () -> String
   def to_s
     text = super
-    return text unless path && text.start_with?("cannot load such file")
+    return text unless path
+
+    reason = Ruvy.absent_extensions[File.basename(path)[/[^.]*/]]
+    return "#{text} (#{reason})" if reason
+    return text unless text.start_with?("cannot load such file")
+    return "#{text} (a C extension, which no gem in this module has)" if path.end_with?(".so")
 
     "#{text} (not in this module: build with --include PATH, or with --stdlib all if it comes with Ruby)"
   end

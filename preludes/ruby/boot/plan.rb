@@ -6,6 +6,10 @@ module Ruvy
   #: () -> Hash[String, String]
   def self.links = @links ||= {}
 
+  # Why each C extension that a gem has is not in the module, by the last part of its name.
+  #: () -> Hash[String, String]
+  def self.absent_extensions = @absent_extensions ||= {}
+
   # Does what the build planned: sets the environment and the load path, and loads libraries.
   class Plan
     #: () -> void
@@ -36,6 +40,9 @@ module Ruvy
 
     #: (String, String) -> void
     def on_link(path, target) = Ruvy.follow_links(Ruvy.links.update(path => target))
+
+    #: (String, String) -> void
+    def on_absent(stem, reason) = Ruvy.absent_extensions[stem] = reason
 
     #: (String, String) -> void
     def on_require(name, _) = require(name)

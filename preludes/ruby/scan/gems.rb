@@ -30,7 +30,7 @@ module Ruvy
       #: (String) -> void
       def describe(path)
         spec = load(path)
-        Ruvy.say(spec.name, spec.version, spec.extensions.any?, *spec.raw_require_paths)
+        Ruvy.say(spec.name, spec.version, spec.extensions.join("\n"), *spec.raw_require_paths)
         spec.runtime_dependencies.each { |other| Ruvy.say(other.name, *other.requirement.as_list) }
       end
 

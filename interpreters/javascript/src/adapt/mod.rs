@@ -26,7 +26,7 @@ pub fn adapt() -> Result<Module> {
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
     link_watch(&mut module)?;
     link_tape(&mut module)?;
-    module.link_objects(OBJECTS, &[])?;
+    module.link_objects(OBJECTS)?;
     for caller in module.callers(module.id("env.ascii_prefix")?) {
         module.redirect(caller, "env.ascii_prefix", "ascii_prefix")?;
     }

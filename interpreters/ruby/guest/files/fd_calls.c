@@ -106,6 +106,10 @@ static int read_at(const struct opening *opening, uint64_t position, __wasi_iove
     if (opening->path) return EISDIR;
     if (!opening->reads) return EBADF;
     if (opening->place == EMBEDDED) return read_archive_at(opening->id, position, part, out);
+    if (opening->node->stream == RANDOM_STREAM) {
+        *out = part.buf_len;
+        return __wasi_random_get(part.buf, part.buf_len);
+    }
     *out = copy_from(&opening->node->data, position, part.buf, part.buf_len);
     return 0;
 }

@@ -45,7 +45,7 @@ struct buffer {
 struct node {
     // WASI's type. A pipe's is unknown.
     uint8_t type;
-    // Of a device, the stream that it stands for, or -1 if it is /dev/null.
+    // Of a device, the stream that it stands for, or else -1 for /dev/null, or RANDOM_STREAM.
     int8_t stream;
     uint16_t mode;
     uint32_t owner, group;
@@ -117,6 +117,8 @@ void describe_embedded(int32_t id, __wasi_filestat_t *out);
 // The mode for the next node that is made, and what `umask` takes away from it.
 extern uint16_t creation_mode, creation_mask;
 enum { DEFAULT_MODE = 0666 };
+
+enum { RANDOM_STREAM = -2 };
 
 // The device number of the files in memory. Their inode numbers are their addresses.
 enum { MEMORY_DEVICE = MEMORY_ROOT };

@@ -78,14 +78,14 @@ static struct node *add_fixture(struct node *directory, const char *name, uint8_
 }
 
 static void make_root(void) {
-    static const char DEVICES[][8] = {"null", "stdin", "stdout", "stderr"};
+    static const char DEVICES[][8] = {"urandom", "null", "stdin", "stdout", "stderr"};
     root = new_node(__WASI_FILETYPE_DIRECTORY, 0755);
     if (!root) __builtin_trap();
     add_fixture(root, "tmp", __WASI_FILETYPE_DIRECTORY, 01777);
     struct node *devices = add_fixture(root, "dev", __WASI_FILETYPE_DIRECTORY, 0755);
-    for (int stream = -1; stream <= 2; stream++) {
+    for (int stream = RANDOM_STREAM; stream <= 2; stream++) {
         struct node *device =
-            add_fixture(devices, DEVICES[stream + 1], __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
+            add_fixture(devices, DEVICES[stream - RANDOM_STREAM], __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
         device->stream = (int8_t)stream;
     }
 }

@@ -97,7 +97,8 @@ static int route(const char *written, const char *path, size_t length, const cha
     if (id >= 0 && (file_kind(id) != __WASI_FILETYPE_DIRECTORY || is_within(path, ZONES))) {
         return EMBEDDED_ROOT;
     }
-    if (is_within(path, "/dev/null") || strncmp(path, "/dev/std", 8) == 0) return MEMORY_ROOT;
+    if (is_within(path, "/dev/null") || is_within(path, "/dev/urandom")) return MEMORY_ROOT;
+    if (strncmp(path, "/dev/std", 8) == 0) return MEMORY_ROOT;
 
     // A directory that leads to embedded files is there on any host. The root may be one that it
     // grants.

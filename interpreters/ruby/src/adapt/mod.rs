@@ -12,7 +12,7 @@ pub mod system;
 use anyhow::{Result, ensure};
 use memory_map::{STACK_TOP, STATIC_DATA};
 use pattern::reads;
-use ruvy_core::kit::{Module, Names};
+use ruvy_core::kit::{Library, Module, Names};
 
 use crate::assets;
 
@@ -23,7 +23,7 @@ const GLOBALS: [(&str, &str); 3] = [
     ("buffer", "asyncify_stop_rewind"),
 ];
 
-pub fn adapt() -> Result<Module> {
+pub fn adapt(libraries: &[Library]) -> Result<Module> {
     let mut names = Names::default();
     offsets::define(&mut names)?;
     memory_map::define(&mut names)?;
@@ -32,7 +32,7 @@ pub fn adapt() -> Result<Module> {
     module.lower_stack(STATIC_DATA, STACK_TOP)?;
 
     let stripped = control::prepare(&mut module)?;
-    system::install(&mut module)?;
+    system::install(&mut module, libraries)?;
     control::instrument(&mut module, &stripped)?;
     Ok(module)
 }

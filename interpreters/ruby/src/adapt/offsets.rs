@@ -81,6 +81,7 @@ const OFFSETS: &[(&str, &str)] = &[
     ("generator.next", "rb_random_mt_t.mt + MT.next"),
     ("reading.fd", "io_internal_read_struct.fd"),
     ("reading.nonblock", "io_internal_read_struct.nonblock"),
+    ("visibility.public", "METHOD_VISI_PUBLIC"),
     ("chunk.head", "malloc_chunk.head"),
 ];
 

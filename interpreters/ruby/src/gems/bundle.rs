@@ -1,21 +1,24 @@
 //! The gems chosen so far. Without a lock file, they are chosen as RubyGems would choose them.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 use ruvy_core::Event;
 use ruvy_core::kit::{Context, Owner, Project, Source};
 
 use super::gem::{Gem, engine_gems};
-use super::installed::{GemHomes, Installed};
+use super::installed::{GemHomes, Installed, setting};
 use super::site::{SITE_LIBRARIES, Site};
-use crate::assets::ENGINE_GEMS;
+use crate::assets::{ENGINE_GEMS, held};
 use crate::plan::Records;
 use crate::scan::{Scanner, Wanted};
 
 /// Gems that Ruvy's own libraries stand in for.
-pub const REPLACED: [&str; 3] = ["bigdecimal", "bundler", "timeout"];
+const REPLACED: [&str; 2] = ["bundler", "timeout"];
+
+/// They also stand in for this, on a shared engine that is too old to have it.
+const OLD_BIGDECIMAL: (&str, &str) = ("bigdecimal", "3.1.9");
 
 type Dependencies = Vec<(String, Vec<String>)>;
 
@@ -27,6 +30,9 @@ pub struct Bundle {
     /// Whether the program may use no other gem.
     pub(super) is_closed: bool,
     pub(super) homes: GemHomes,
+    /// The directories that may have a gem's `.gem` file. The first is the project's.
+    pub package_places: Vec<PathBuf>,
+    has_old_engine: bool,
     site: Site,
     /// The gems whose files are among the site libraries, with their versions.
     elsewhere: Vec<(String, String)>,
@@ -44,24 +50,35 @@ pub struct Tools<'a, 'b> {
 impl Bundle {
     /// One with only the gems that come with Ruby, and those of a shared engine. `directory` is
     /// where Bundler's settings are.
-    pub(super) fn new(directory: &Path, project: &Project, shared: &[Gem]) -> Self {
+    pub(super) fn new(directory: &Path, tools: &Tools, shared: &[Gem]) -> Self {
+        let (homes, has_old_engine) = (GemHomes::find(directory), !held::are_in_engine(tools.context));
+        let cache = setting(directory, "BUNDLE_CACHE_PATH").unwrap_or("vendor/cache".into());
+        let own_places = [directory.into(), directory.join(cache), tools.project.entry.host.with_file_name("")];
         let bundled = |(name, version)| {
             let root = format!("{ENGINE_GEMS}/gems/{name}-{version}");
             Gem { is_bundled: true, ..Gem::new(name, version, root, &["lib".into()]) }
         };
         let own = engine_gems("specifications")
-            .filter(|(name, _)| shared.iter().all(|gem| gem.name != *name));
+            .filter(|(name, _)| shared.iter().all(|gem| gem.name != *name))
+            .filter(|(name, _)| !has_old_engine || *name != OLD_BIGDECIMAL.0);
         let shared = shared.iter().map(|gem| Gem { is_shared: true, ..gem.clone() });
         Self {
             gems: own.map(bundled).chain(shared).collect(),
-            gemfile: format!("{}/Gemfile", project.directory),
+            gemfile: format!("{}/Gemfile", tools.project.directory),
             wanted: Vec::new(),
             is_closed: false,
-            homes: GemHomes::find(directory),
+            package_places: own_places.into_iter().chain(homes.caches()).collect(),
+            homes,
+            has_old_engine,
             site: Site::find(),
             elsewhere: Vec::new(),
             requirements: HashMap::new(),
         }
+    }
+
+    /// Whether one of Ruvy's own libraries stands in for a gem.
+    pub(super) fn replaces(&self, name: &str) -> bool {
+        REPLACED.contains(&name) || self.has_old_engine && name == OLD_BIGDECIMAL.0
     }
 
     /// Adds a gem, in place of the engine's own version of it.
@@ -71,7 +88,7 @@ impl Bundle {
         dependencies: Vec<String>,
         project: &mut Project,
     ) -> Result<()> {
-        let Some(host) = gem.root else {
+        let Some(host) = gem.root.clone() else {
             self.elsewhere.push((gem.name, gem.version));
             return Ok(());
         };
@@ -90,7 +107,8 @@ impl Bundle {
         self.gems.retain(|other| other.name != gem.name);
         self.gems.push(Gem {
             dependencies,
-            has_extension: gem.has_extension,
+            has_extension: gem.has_extension(),
+            installed: gem.has_extension().then_some(gem),
             reached: owner == Owner::Project,
             ..added
         });
@@ -104,7 +122,7 @@ impl Bundle {
         // Another version's Ruby files would not suit the engine's own extension.
         let is_engines = |gem: &Installed| {
             engine_gems("specifications/default")
-                .any(|(name, _)| gem.has_extension && name == gem.name)
+                .any(|(name, _)| gem.has_extension() && name == gem.name)
         };
         let found = self
             .homes
@@ -112,7 +130,7 @@ impl Bundle {
             .filter(|gem| is_open && self.gem(&gem.name).is_none() && !is_engines(gem));
         let best =
             found.min_by_key(|gem| (!self.requirements.contains_key(&gem.name), &gem.name))?;
-        Some((best.name.clone(), best.has_extension))
+        Some((best.name.clone(), best.has_extension()))
     }
 
     /// As `require` does: the highest version that has the feature, even a pre-release.
@@ -161,7 +179,7 @@ impl Bundle {
             }
             Some(_) => true,
             None => {
-                REPLACED.contains(&name)
+                self.replaces(name)
                     || engine_gems("specifications/default").any(|(own, _)| own == name)
             }
         })
@@ -253,9 +271,10 @@ impl Bundle {
         mount(&file);
         if self.gem(name).is_none() {
             mount(name);
-            let has_extension = self.homes.named(name).any(|gem| gem.has_extension);
+            let installed = self.homes.named(name).find(|gem| gem.has_extension()).cloned();
             self.gems.push(Gem {
-                has_extension,
+                has_extension: installed.is_some(),
+                installed,
                 ..Gem::new(name, "0", format!("{SITE_LIBRARIES}/{name}"), &[])
             });
         }
@@ -296,7 +315,7 @@ impl Bundle {
         let elsewhere =
             self.elsewhere.iter().map(|(name, version)| (name.as_str(), version.as_str()));
         let built_in: Vec<_> =
-            engine_gems("specifications/default").chain([("bigdecimal", "3.1.9")]).collect();
+            engine_gems("specifications/default").chain(self.has_old_engine.then_some(OLD_BIGDECIMAL)).collect();
         for (name, version) in elsewhere.chain(built_in) {
             records.push("gem", format!("{name} {version}"), "");
         }

@@ -5,6 +5,7 @@ use std::path::Path;
 use ruvy_core::kit::guest_path;
 use serde::{Deserialize, Serialize};
 
+use super::installed::Installed;
 use crate::assets::{self, ENGINE_GEMS};
 
 /// What a gem has for its developers, and never reads.
@@ -44,17 +45,15 @@ pub struct Gem {
     /// Whether a shared engine has it already.
     #[serde(skip)]
     pub is_shared: bool,
+    /// What is on this machine of one that has an extension.
+    #[serde(skip)]
+    pub installed: Option<Installed>,
 }
 
 impl Gem {
     pub fn new(name: &str, version: &str, root: String, require_paths: &[String]) -> Self {
         let load_paths = require_paths.iter().map(|path| guest_path(&root, path)).collect();
         Self { name: name.into(), version: version.into(), root, load_paths, ..Self::default() }
-    }
-
-    /// The sentence for a program that needs its C extension.
-    pub fn extension_problem(&self) -> String {
-        format!("the gem {} has a C extension, which cannot be loaded into WebAssembly", self.name)
     }
 
     /// Whether a file of the gem is one that its code may read.

@@ -7,10 +7,12 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ruvy_core::Event;
 use ruvy_core::kit::{Widen, read_source};
 
-use super::bundle::{Bundle, REPLACED, Tools};
+use super::bundle::{Bundle, Tools};
 use super::gem::{Gem, engine_gems};
 use super::installed::{Installed, expand, setting};
 use super::lockfile::{self, Locked, Origin};
+use crate::assets::held;
+use crate::native::source::Source;
 
 /// The groups that a module has no use for, unless `BUNDLE_WITH` names them.
 const LEFT_OUT: &str = "development test";
@@ -34,7 +36,7 @@ pub fn read(tools: &mut Tools, shared: &[Gem]) -> Result<(Bundle, Option<PathBuf
     });
     let found = named.clone().or(nearest.filter(|_| !text.contains("bundler/inline")));
     let Some(path) = found.filter(|_| is_program || given.is_some()) else {
-        return Ok((Bundle::new(&directory, tools.project, shared), None));
+        return Ok((Bundle::new(&directory, tools, shared), None));
     };
     read_source(&path)?;
     let is_locked = lock_path(&path).is_file();
@@ -63,7 +65,7 @@ pub fn read(tools: &mut Tools, shared: &[Gem]) -> Result<(Bundle, Option<PathBuf
         Err(error) if binds || error.is::<Widen>() => Err(error),
         Err(error) => {
             tools.context.report(Event::Note(&format!("not using {}: {error:#}", path.display())));
-            Ok((Bundle::new(&directory, tools.project, shared), None))
+            Ok((Bundle::new(&directory, tools, shared), None))
         }
     }
 }
@@ -78,7 +80,7 @@ fn lock_path(gemfile: &Path) -> PathBuf {
 
 fn follow(path: &Path, is_locked: bool, shared: &[Gem], tools: &mut Tools) -> Result<Bundle> {
     let directory = path.parent().context("the Gemfile has no directory")?;
-    let mut bundle = Bundle::new(directory, tools.project, shared);
+    let mut bundle = Bundle::new(directory, tools, shared);
     let groups = |name| setting(directory, name).unwrap_or_default().replace(':', " ");
     let without = format!("{LEFT_OUT} {}", groups("BUNDLE_WITHOUT"));
     let wanted = tools.scanner.read_gemfile(path, &without, &groups("BUNDLE_WITH"))?;
@@ -89,12 +91,16 @@ fn follow(path: &Path, is_locked: bool, shared: &[Gem], tools: &mut Tools) -> Re
         let (mut pending, mut seen) =
             (Vec::from_iter(wanted.iter().rev().map(|gem| gem.name.as_str())), HashSet::new());
         while let Some(name) = pending.pop() {
-            if REPLACED.contains(&name) || !seen.insert(name) {
+            if bundle.replaces(name) || !seen.insert(name) {
                 continue;
             }
-            let Some(gem) =
-                locked.iter().filter(|gem| gem.name == name).min_by_key(|gem| gem.precompiled)
-            else {
+            // A precompiled gem depends on less, and no more than that is installed with it.
+            let is_installed = |gem: &Locked| {
+                let mut all = bundle.homes.named(name);
+                all.any(|own| own.version == gem.version && own.is_precompiled == gem.precompiled)
+            };
+            let entries = locked.iter().filter(|gem| gem.name == name);
+            let Some(gem) = entries.min_by_key(|gem| (!is_installed(gem), gem.precompiled)) else {
                 bail!("the gem {name} is not in {}; run `bundle install`", lock.display());
             };
             if add_locked(&mut bundle, gem, directory, tools)? {
@@ -138,7 +144,7 @@ fn add_locked(
                 .homes
                 .named(name)
                 .filter(|gem| gem.version == *version)
-                .min_by_key(|gem| gem.root.is_none());
+                .min_by_key(|gem| (gem.root.is_none(), gem.is_precompiled));
             found.cloned().or_else(|| bundle.homes.bare(name, version))
         }
         Origin::Path(path) => in_source(&directory.join(path), name, version, tools),
@@ -147,11 +153,12 @@ fn add_locked(
             .checkout(remote, revision)
             .and_then(|path| in_source(&path, name, version, tools)),
     };
-    let is_usable = !gem.precompiled
-        && installed.as_ref().is_some_and(|gem| !gem.has_extension && gem.root.is_some());
     let built_in = engine_gems("specifications")
         .chain(engine_gems("specifications/default"))
         .find(|gem| gem.0 == name);
+    let is_usable = installed.as_ref().is_some_and(|own| {
+        own.root.is_some() && (!own.has_extension() || is_worth_compiling(bundle, gem, own, tools))
+    });
     match (installed, built_in, &gem.origin) {
         (_, Some((_, own)), _) if !is_usable => {
             if own != version {
@@ -164,7 +171,7 @@ fn add_locked(
         (Some(installed), ..) => {
             bundle.add(installed, gem.dependencies.clone(), tools.project).map(|()| true)
         }
-        // It could not load if it were installed.
+        // It may be for another platform alone.
         (None, ..) if gem.precompiled => Ok(false),
         (None, _, Origin::Path(path)) => {
             bail!("the gem {name} is not at {}", directory.join(path).display())
@@ -180,6 +187,15 @@ fn add_locked(
     }
 }
 
+/// Whether a gem with C that comes with Ruby is to be compiled, and not be the engine's. A default
+/// gem's C is part of the engine.
+fn is_worth_compiling(bundle: &Bundle, gem: &Locked, installed: &Installed, tools: &Tools) -> bool {
+    let Some(own) = bundle.gem(&gem.name).filter(|own| own.is_bundled) else { return false };
+    let is_held = held::GEMS.iter().any(|(name, _)| *name == own.name);
+    let is_the_same = is_held && own.version == gem.version && gem.origin == Origin::Registry;
+    !is_the_same && tools.context.shared.is_none() && Source::find(installed, &bundle.package_places).is_ok()
+}
+
 /// A gem in a source tree, where Bundler runs the gemspecs up to two directories deep to find it.
 fn in_source(directory: &Path, name: &str, version: &str, tools: &mut Tools) -> Option<Installed> {
     let mut gemspecs = ["*", "*/*", "*/*/*"].map(|pattern| expand(directory, pattern)).concat();
@@ -193,7 +209,7 @@ fn in_source(directory: &Path, name: &str, version: &str, tools: &mut Tools) -> 
                 return Some(Installed {
                     version: spec.version,
                     require_paths: spec.require_paths,
-                    has_extension: spec.has_extension,
+                    extensions: spec.extensions,
                     ..plain
                 });
             }

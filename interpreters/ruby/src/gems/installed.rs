@@ -39,7 +39,10 @@ pub struct Installed {
     /// It has none if its files are in `vendor_ruby`.
     pub root: Option<PathBuf>,
     pub require_paths: Vec<String>,
-    pub has_extension: bool,
+    /// The scripts that build its extensions.
+    pub extensions: Vec<String>,
+    /// Whether it is a build for one platform.
+    pub is_precompiled: bool,
 }
 
 /// The directories that hold `gems` and `specifications`, in the order they are searched.
@@ -85,6 +88,11 @@ impl GemHomes {
         })
     }
 
+    /// Where RubyGems keeps the files that it has installed.
+    pub fn caches(&self) -> impl Iterator<Item = PathBuf> {
+        self.homes.iter().map(|home| home.join("cache"))
+    }
+
     /// Bundler's checkout of a git repository.
     pub fn checkout(&self, remote: &str, revision: &str) -> Option<PathBuf> {
         let repository =
@@ -95,11 +103,15 @@ impl GemHomes {
 
     /// The gems that have this feature.
     pub fn providing(&self, feature: &str) -> impl Iterator<Item = &Installed> {
-        let file = format!("{}.rb", feature.trim_end_matches(".rb"));
+        let stem = feature.trim_end_matches(".rb").trim_end_matches(".so");
+        let [source, built @ ..] = ["rb", "so", "bundle"].map(|end| format!("{stem}.{end}"));
         self.all().iter().filter(move |gem| {
-            gem.root.as_ref().is_some_and(|root| {
-                gem.require_paths.iter().any(|path| root.join(path).join(&file).is_file())
-            })
+            let own = gem.root.iter().flat_map(|root| gem.require_paths.iter().map(|path| root.join(path)));
+            let own = Vec::from_iter(own);
+            let has = |directories: &[PathBuf], file| directories.iter().any(|each| each.join(file).is_file());
+            let has_built = |directories: &[PathBuf]| built.iter().any(|file| has(directories, file));
+            let is_extension = || gem.name == stem || has_built(&own) || has_built(&gem.extension_directories());
+            has(&own, &source) || gem.root.is_some() && gem.has_extension() && is_extension()
         })
     }
 
@@ -116,6 +128,16 @@ impl GemHomes {
 }
 
 impl Installed {
+    pub fn has_extension(&self) -> bool {
+        self.is_precompiled || !self.extensions.is_empty()
+    }
+
+    /// Where RubyGems has put what it compiled of this gem.
+    pub fn extension_directories(&self) -> Vec<PathBuf> {
+        let pattern = format!("extensions/*/*/{}-{}", self.name, self.version);
+        self.gemspec.ancestors().nth(2).map_or(Vec::new(), |home| expand(home, &pattern))
+    }
+
     /// A gem of which only the directory is known.
     pub fn plain(name: &str, version: &str, root: &Path) -> Option<Self> {
         let root = with_files(root)?;
@@ -126,7 +148,8 @@ impl Installed {
             gemspec: PathBuf::new(),
             root: Some(root),
             require_paths,
-            has_extension: false,
+            extensions: Vec::new(),
+            is_precompiled: false,
         })
     }
 
@@ -144,7 +167,8 @@ impl Installed {
             version: version.into(),
             root: with_files(&home.join("gems").join(gemspec.file_stem()?)),
             require_paths: paths.split('\0').map(str::to_owned).collect(),
-            has_extension: stubs.next().is_some() || platform != "ruby",
+            extensions: stubs.next().into_iter().flat_map(|all| all.split('\0')).map(str::to_owned).collect(),
+            is_precompiled: platform != "ruby",
             gemspec,
         })
     }

@@ -4,6 +4,6 @@
 pub mod bundle;
 pub mod gem;
 pub mod gemfile;
-mod installed;
+pub mod installed;
 mod lockfile;
 pub mod site;

@@ -6,10 +6,10 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
-use ruvy_core::kit::Module;
+use ruvy_core::kit::{Linked, Module};
 use walrus::FunctionId;
 
-use crate::assets;
+use crate::assets::{self, toolchain};
 use crate::extensions::Registration;
 
 /// The ways into parse.y and into the compiler of its syntax tree.
@@ -32,6 +32,13 @@ pub struct Dropped {
     pub functions: HashSet<FunctionId>,
 }
 
+/// Nothing calls a library but through its pointers.
+pub fn drop_library(module: &mut Module, library: &Linked) {
+    for slot in &mut module.table {
+        slot.take_if(|id| library.functions.binary_search(id).is_ok());
+    }
+}
+
 pub fn drop(
     module: &mut Module,
     extensions: &[Registration],
@@ -51,6 +58,8 @@ pub fn drop(
         .filter(|id| files.contains(assets::source_file(*id)))
         .collect();
     functions.extend(unused_libraries(module, &functions));
+    // A gem may point to one of these, whatever file the debug information gives it.
+    functions.retain(|id| toolchain::offer(module.name(*id)).is_none());
 
     // A guard's own slot, the last that holds its function, is only used by that function.
     let must_spill = module.id("must_spill")?;

@@ -14,7 +14,7 @@ pub const BOOT: &str = "boot";
 /// The cut for a module that no build will go on with, and that need not clear what it frees.
 pub const CLEARING: &str = "clearing";
 
-/// Each other cut is an extension's name.
+/// Each other cut is the name of an extension or a library.
 pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     let is_cut = |name: &str| cuts.iter().any(|cut| cut == name);
     if !is_cut(BOOT) {
@@ -26,6 +26,10 @@ pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     }
     let mut extensions = extensions::registrations(module)?;
     extensions.retain(|extension| is_cut(&extension.name));
+    let libraries = Vec::from_iter(module.libraries.iter().filter(|each| is_cut(&each.name)).cloned());
+    libraries.iter().for_each(|library| code::drop_library(module, library));
     let dropped = code::drop(module, &extensions, !is_cut(OLD_PARSER))?;
-    Ok(data::find(module, &dropped))
+    let mut dead_data = data::find(module, &dropped);
+    dead_data.ranges.extend(libraries.into_iter().map(|library| library.data));
+    Ok(dead_data)
 }

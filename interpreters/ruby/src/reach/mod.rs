@@ -2,6 +2,7 @@
 
 mod data;
 mod implied;
+mod native;
 mod pattern;
 mod resolve;
 mod state;
@@ -17,7 +18,7 @@ pub use state::Reach;
 use state::{Need, Search};
 use tree::Tree;
 
-use crate::assets::{self, LIBRARY_ROOT, STANDARD_DIRECTORY};
+use crate::assets::{self, LIBRARY_ROOT, STANDARD_DIRECTORY, held};
 use crate::extensions::{Extension, OLD_PARSER};
 use crate::gems::bundle::Tools;
 use crate::gems::gemfile;
@@ -57,6 +58,8 @@ pub fn find(
         project: project.clone(),
         bundle,
         extensions: BTreeMap::new(),
+        libraries: Vec::new(),
+        absent: BTreeMap::new(),
         library_dirs,
         leading_lines: None,
         unmet_leading: Vec::new(),
@@ -71,7 +74,7 @@ pub fn find(
     Search {
         context,
         scanner,
-        tree: Tree::new(project, context.shared.map(|shared| &shared.files)),
+        tree: Tree::new(project, context),
         shared,
         known_extensions,
         reach,
@@ -84,6 +87,8 @@ pub fn find(
         bundle_root,
         loads: HashMap::new(),
         left_out: BTreeSet::new(),
+        native: HashMap::new(),
+        failing: Vec::new(),
     }
     .run()
 }
@@ -115,6 +120,7 @@ impl Search<'_> {
         self.check_extensions()?;
         self.warn_of_unmet_needs()?;
         self.note_left_out();
+        self.explain_unreached();
         self.add_data()?;
         if self.context.options.is_engine {
             self.complete_gems()?;
@@ -147,6 +153,9 @@ impl Search<'_> {
             for name in self.reach.bundle.automatic_requires() {
                 self.need(&name, "--gemfile", 0);
             }
+            for (_, name) in self.extension_names() {
+                self.need(&name, "--gemfile", 0);
+            }
         }
         for name in &self.context.options.requires {
             self.need(name, "--require", 0);
@@ -175,6 +184,11 @@ impl Search<'_> {
                 .chain([OLD_PARSER]);
             self.reach.extensions =
                 names.map(|name| (name.into(), "--stdlib all".into())).collect();
+        }
+        let reason = if entry.is_none() { "every engine" } else { "--stdlib all" };
+        let has_all = self.context.options.stdlib == Stdlib::All && self.context.shared.is_none();
+        for (gem, _) in held::GEMS.iter().filter(|_| has_all || entry.is_none()) {
+            self.add_held(gem, reason)?;
         }
         Ok(())
     }

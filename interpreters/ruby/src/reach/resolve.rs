@@ -5,10 +5,8 @@ use ruvy_core::kit::{Owner, guest_path};
 
 use super::pattern;
 use super::state::{Need, Search};
-use crate::assets::{SITE_DIRECTORY, STANDARD_DIRECTORY};
+use crate::assets::STANDARD_DIRECTORY;
 use crate::extensions::OLD_PARSER;
-use crate::gems::gem::Gem;
-use crate::gems::site::SITE_LIBRARIES;
 use crate::scan::{FactKind, mentions};
 
 /// Requires in the standard library that never run on this engine, and would cost megabytes.
@@ -49,7 +47,7 @@ impl Search<'_> {
         if PROVIDED.contains(&name) || self.keep_extension(name.trim_end_matches(".so"), need)? {
             return Ok(true);
         }
-        Ok(self.activate(need)? && self.resolve(need)?)
+        Ok(self.resolve_native(need)? || self.activate(need)? && self.resolve(need)?)
     }
 
     /// Adds the installed gem or site library that has a feature, and returns whether there was one.
@@ -110,44 +108,21 @@ impl Search<'_> {
             .find(|path| self.tree.is_file(path))
     }
 
-    /// The directories that Ruby searches for a name, in order.
-    fn directories(&self, need: &Need) -> Vec<String> {
-        let name = &need.fact.text;
-        if ["/", "./", "../"].iter().any(|start| name.starts_with(start)) {
-            return vec![self.tree.project.directory.clone()];
-        }
-        let (bundled, installed): (Vec<_>, Vec<_>) =
-            self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled);
-        let load_paths =
-            |gems: Vec<&'_ Gem>| gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect();
-        let standard = vec![
-            SITE_DIRECTORY.into(),
-            STANDARD_DIRECTORY.into(),
-            format!("{STANDARD_DIRECTORY}/wasm32-wasi"),
-            SITE_LIBRARIES.into(),
-        ];
-        // `load` also tries the current directory.
-        let current = Vec::from_iter(
-            (need.fact.kind == FactKind::Load).then(|| self.tree.project.directory.clone()),
-        );
-        let own = [self.added_dirs.clone(), self.reach.library_dirs.clone()].concat();
-        [own, load_paths(installed), load_paths(bundled), standard, current].concat()
-    }
-
     fn resolve_pattern(&mut self, need: &Need) -> Result<bool> {
         let name = need.fact.text.as_str();
         let owner = self.tree.owner(&need.from);
         if let Owner::Package(gem) = &owner {
             self.add_whole_gem(gem)?;
         }
+        let is_native = self.resolve_native(need)?;
         // A name of which nothing is known, even beside the entry, could mean any file.
         let unknown = name
             .strip_prefix(&self.tree.project.directory)
             .map_or(name, |rest| rest.trim_start_matches('/'));
         if unknown.starts_with(pattern::ANYTHING) {
-            return Ok(false);
+            return Ok(is_native);
         }
-        let mut found = false;
+        let mut found = is_native;
         for directory in self.directories(need) {
             let pattern = guest_path(&directory, name);
             let with_extension = format!("{pattern}.rb");
@@ -182,19 +157,7 @@ impl Search<'_> {
             return Ok(false);
         }
         if !self.reach.extensions.contains_key(name) {
-            let file = need
-                .from
-                .rsplit_once(concat!("/", env!("RUBY_API_VERSION"), "/"))
-                .map_or(need.from.as_str(), |(_, file)| file);
-            let file = self.tree.project.shorten(file);
-            let reason = match need.fact.line {
-                0 => file,
-                line => format!(
-                    "require \"{}\" at {file}:{line}",
-                    need.fact.text.replace(pattern::ANYTHING, "*")
-                ),
-            };
-            self.reach.extensions.insert(name.into(), reason);
+            self.reach.extensions.insert(name.into(), self.reason(need));
             for feature in extension.iter().flat_map(|extension| &extension.may_require) {
                 self.need(feature, &format!("{STANDARD_DIRECTORY}/{name}.so"), 0);
             }

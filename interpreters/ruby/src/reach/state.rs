@@ -5,13 +5,18 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use ruvy_core::Stdlib;
-use ruvy_core::kit::{Context, FileSet, Owner, Project};
+use ruvy_core::kit::{Context, FileSet, Library, Owner, Project};
 
+use super::pattern::ANYTHING;
 use super::tree::Tree;
-use crate::assets;
+use crate::assets::{self, SITE_DIRECTORY, STANDARD_DIRECTORY};
 use crate::extensions::Extension;
 use crate::gems::bundle::{Bundle, Tools};
+use crate::gems::gem::Gem;
+use crate::gems::site::SITE_LIBRARIES;
 use crate::late::Definitions;
+use crate::native::Built;
+use crate::native::features::Features;
 use crate::scan::{Fact, FactKind, Scanner};
 use crate::shared::Inventory;
 
@@ -22,6 +27,10 @@ pub struct Reach {
     pub bundle: Bundle,
     /// The extensions, each with the require that reached it.
     pub extensions: BTreeMap<String, String>,
+    /// The gems' extensions that are to be linked. `extensions` has their names too.
+    pub libraries: Vec<Library>,
+    /// Why each other is not, by the last part of its name.
+    pub absent: BTreeMap<String, String>,
     /// The directories of `-I`.
     pub library_dirs: Vec<String>,
     /// The last line of the statements at the head of the entry that only load code.
@@ -45,6 +54,7 @@ pub struct Reach {
 }
 
 /// A require, with the file that it is in.
+#[derive(Clone)]
 pub struct Need {
     pub fact: Fact,
     pub from: String,
@@ -72,6 +82,16 @@ pub struct Search<'a> {
     pub loads: HashMap<String, Vec<String>>,
     /// Installed gems that other gems try to load, and that nothing asks for.
     pub left_out: BTreeSet<String>,
+    /// By the name of each gem with C that has been looked at.
+    pub native: HashMap<String, NativeGem>,
+    /// The requires that will raise for want of a gem's C, each with the reason.
+    pub failing: Vec<(Need, String)>,
+}
+
+pub struct NativeGem {
+    pub features: Features,
+    /// It is compiled when first required.
+    pub built: Option<Built>,
 }
 
 impl<'a> Search<'a> {
@@ -106,7 +126,7 @@ impl<'a> Search<'a> {
         self.add_code(&target)
     }
 
-    fn add_gem_data(&mut self, name: &str) -> Result<()> {
+    pub fn add_gem_data(&mut self, name: &str) -> Result<()> {
         let Some(gem) = self.reach.bundle.gem_mut(name) else { return Ok(()) };
         if !std::mem::replace(&mut gem.reached, true) {
             for path in self.tree.list(&gem.root)?.iter().filter(|path| gem.is_data(path)) {
@@ -125,6 +145,41 @@ impl<'a> Search<'a> {
                 project: &mut self.tree.project,
             },
         )
+    }
+
+    /// The require, or the flag, as the reason that something is in the module.
+    pub fn reason(&self, need: &Need) -> String {
+        let version = concat!("/", env!("RUBY_API_VERSION"), "/");
+        let file = need.from.rsplit_once(version).map_or(need.from.as_str(), |(_, file)| file);
+        let file = self.tree.project.shorten(file);
+        match need.fact.line {
+            0 => file,
+            line => format!("require \"{}\" at {file}:{line}", need.fact.text.replace(ANYTHING, "*")),
+        }
+    }
+
+    /// The directories that Ruby searches for a name, in order.
+    pub fn directories(&self, need: &Need) -> Vec<String> {
+        let name = &need.fact.text;
+        if ["/", "./", "../"].iter().any(|start| name.starts_with(start)) {
+            return vec![self.tree.project.directory.clone()];
+        }
+        let (bundled, installed): (Vec<_>, Vec<_>) =
+            self.reach.bundle.gems.iter().partition(|gem| gem.is_bundled);
+        let load_paths =
+            |gems: Vec<&'_ Gem>| gems.into_iter().flat_map(|gem| gem.load_paths.clone()).collect();
+        let standard = vec![
+            SITE_DIRECTORY.into(),
+            STANDARD_DIRECTORY.into(),
+            format!("{STANDARD_DIRECTORY}/wasm32-wasi"),
+            SITE_LIBRARIES.into(),
+        ];
+        // `load` also tries the current directory.
+        let current = Vec::from_iter(
+            (need.fact.kind == FactKind::Load).then(|| self.tree.project.directory.clone()),
+        );
+        let own = [self.added_dirs.clone(), self.reach.library_dirs.clone()].concat();
+        [own, load_paths(installed), load_paths(bundled), standard, current].concat()
     }
 
     pub fn need(&mut self, feature: &str, from: &str, line: u32) {

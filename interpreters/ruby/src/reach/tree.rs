@@ -4,24 +4,26 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use ruvy_core::kit::{FileSet, Owner, Project, Source, below, guest_path, read_source, walk};
+use ruvy_core::kit::{Context, FileSet, Owner, Project, Source, below, guest_path, read_source, walk};
 
-use crate::assets;
+use crate::assets::{self, held};
 use crate::scan::{HOST_SHAPED, host_shaped};
 
 pub struct Tree<'a> {
     pub project: Project,
     /// A shared engine's files, which come before this machine's and Ruvy's own.
     shared: Option<&'a FileSet>,
+    has_old_engine: bool,
     /// The files of `--include`, which may have been given any place.
     included: HashMap<String, PathBuf>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(project: Project, shared: Option<&'a FileSet>) -> Self {
+    pub fn new(project: Project, context: &Context<'a>) -> Self {
+        let shared = context.shared.map(|shared| &shared.files);
         let included =
             project.includes.iter().map(|file| (file.guest.clone(), file.host.clone())).collect();
-        Self { project, shared, included }
+        Self { project, shared, has_old_engine: !held::are_in_engine(context), included }
     }
 
     /// Lets a path that a gem's file `from` names be found, even if it leads out of every known directory.
@@ -135,7 +137,8 @@ impl<'a> Tree<'a> {
     fn built_in(&self, path: &str) -> Option<(&'a [u8], Owner)> {
         let shared = self.shared.filter(|_| !self.included.contains_key(path));
         let shared = shared.and_then(|files| files.get(path).zip(files.owner(path).cloned()));
-        shared.or_else(|| assets::library_file(path))
+        let old = || assets::old_library_file(path).filter(|_| self.has_old_engine);
+        shared.or_else(|| assets::library_file(path)).or_else(old)
     }
 
     pub fn host_path(&self, path: &str) -> Option<PathBuf> {

@@ -1,6 +1,6 @@
 //! Says what the search could not find.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use anyhow::{Result, bail};
 use ruvy_core::Event;
@@ -11,7 +11,8 @@ use super::state::{Need, Search};
 use crate::scan::Fact;
 
 impl Search<'_> {
-    /// Fails if the program is sure to reach a C extension. One that it may reach raises LoadError.
+    /// Fails if the program is sure to reach a C extension that it cannot have. One that it may
+    /// reach raises LoadError, and a gem may have Ruby to fall back on.
     pub fn check_extensions(&mut self) -> Result<()> {
         let project = &self.tree.project;
         let roots =
@@ -22,23 +23,27 @@ impl Search<'_> {
             pending.extend(self.loads.remove(&path).unwrap_or_default());
             certain.insert(path);
         }
-        let needs = std::mem::take(&mut self.needs);
-        for need in needs.iter().filter(|need| {
-            certain.contains(&need.from) && need.fact.line > 0 && !need.fact.optional
-        }) {
-            if let Owner::Package(name) = self.tree.owner(&need.from)
-                && let Some(gem) = self.reach.bundle.gem(&name).filter(|gem| gem.has_extension)
-                && let problem = gem.extension_problem()
-                && pattern::base(&need.fact.text).is_none()
-                && !self.resolve(need)?
-            {
-                let place =
-                    self.tree.project.localize(&format!("{}:{}", need.from, need.fact.line));
-                bail!("{problem}, and {place} requires it; use a pure-Ruby gem");
+        let mut told = BTreeSet::new();
+        for (Need { fact, from }, problem) in &self.failing {
+            let place = self.tree.project.localize(&format!("{from}:{}", fact.line));
+            let is_literal = pattern::base(&fact.text).is_none();
+            if certain.contains(from) && fact.line > 0 && !fact.optional && is_literal {
+                bail!("{problem}\n{place} requires it{}", self.dependents(from));
             }
+            told.insert(problem);
         }
-        self.needs = needs;
+        for problem in told {
+            self.context.report(Event::Note(&format!("{problem}\nso requiring it raises LoadError")));
+        }
         Ok(())
+    }
+
+    /// Names the gems that depend on the one that has this file.
+    fn dependents(&self, path: &str) -> String {
+        let Owner::Package(name) = self.tree.owner(path) else { return String::new() };
+        let gems = self.reach.bundle.gems.iter().filter(|gem| gem.reached);
+        let users = gems.filter(|gem| gem.dependencies.iter().any(|other| **other == *name));
+        users.map(|gem| format!(", for the gem {}", gem.name)).collect()
     }
 
     pub fn note_left_out(&self) {
@@ -66,6 +71,7 @@ impl Search<'_> {
                 || self.reach.links.contains_key(from)
                 || (*optional && !computed)
                 || self.resolve(&need)?
+                || self.failing.iter().any(|(other, _)| other.fact.text == *text)
             {
                 continue;
             }

@@ -39,6 +39,13 @@ pub struct Stripped {
     unwinding: HashSet<FunctionId>,
 }
 
+impl Stripped {
+    /// Whether a function has one of the bodies.
+    pub fn has(&self, module: &Module, id: FunctionId) -> bool {
+        module.body(id).and_then(origin).is_some_and(|origin| self.bodies.contains(&origin))
+    }
+}
+
 /// What is instrumented now.
 pub struct Instrumented {
     pub functions: HashSet<FunctionId>,

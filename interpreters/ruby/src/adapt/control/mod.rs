@@ -2,6 +2,7 @@
 //! of `guest/control/unwind.wat` first.
 
 mod asyncify;
+mod casts;
 mod fast_paths;
 mod guards;
 mod jumps;
@@ -26,6 +27,7 @@ pub fn prepare(module: &mut Module) -> Result<Stripped> {
 pub fn instrument(module: &mut Module, stripped: &Stripped) -> Result<()> {
     let wrappers = jumps::localize(module)?;
     let hot = fast_paths::add(module)?;
+    casts::allow(module, stripped)?;
     let instrumented = asyncify::instrument(module, stripped, &hot)?;
     jumps::check_buffers(module, &wrappers)?;
     guards::install(module, &wrappers, &instrumented)

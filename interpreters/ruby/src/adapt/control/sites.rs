@@ -114,8 +114,11 @@ impl Sites {
 
     /// Moves into locals the values that would wait on the stack across a site.
     pub fn clear_stack(&self, body: &mut LocalFunction) -> Result<()> {
-        let (holders, mut spare) = (self.holders(body), self.spare.clone());
+        let holders = self.holders(body);
+        // A block may use the locals in which no value waits while it runs.
+        let mut spares = HashMap::from([(body.entry_block(), self.spare.clone())]);
         for block in blocks(body).into_iter().filter(|block| holders.contains(block)) {
+            let mut spare = spares.remove(&block).unwrap_or_default();
             let old = std::mem::take(&mut body.block_mut(block).instrs);
             let mut stack = Stack {
                 sites: self,
@@ -138,6 +141,9 @@ impl Sites {
                     && (stack.real.len() > takes || !operands.iter().all(is_simple))
                 {
                     stack.name_operands(takes)?;
+                }
+                for child in children(instruction).into_iter().filter(|child| holders.contains(child)) {
+                    spares.insert(child, stack.spare.clone());
                 }
                 stack.real.truncate(stack.real.len().saturating_sub(takes));
                 stack.real.extend(gives);
@@ -249,6 +255,8 @@ impl Stack<'_> {
             for local in self.moved.split_off(self.moved.len().saturating_sub(count)) {
                 self.out.push(ir::LocalGet { local }.into());
                 self.real.push(self.sites.ty(local));
+                // It may be a site's operand, which is read again when rewinding, but not after that.
+                self.spare.push(local);
             }
         }
         Ok(())

@@ -65,7 +65,7 @@ fn begin_with(
     Ok(())
 }
 
-/// CRuby's functions that use libc's `environ`, which is all that the one named here looks at.
+/// The functions of CRuby and of gems that use libc's `environ`, which is all that the one named here looks at.
 fn environment_walkers(module: &Module) -> Result<Vec<FunctionId>> {
     let mut numbers = module.numbers(module.id("__wasilibc_ensure_environ")?);
     let environ =
@@ -74,6 +74,9 @@ fn environment_walkers(module: &Module) -> Result<Vec<FunctionId>> {
     found.retain(|id| {
         assets::source_file(*id).starts_with("ruby/") && module.name(*id) != "Init_Hash"
     });
+    // Their compiler may have made the address a load's offset.
+    let linked = module.libraries.iter().flat_map(|library| &library.functions);
+    found.extend(linked.filter(|id| module.numbers(**id).any(|number| number == environ)));
     ensure!(found.contains(&module.id("env_to_hash")?), "ENV does not read `environ` as expected");
     Ok(found)
 }

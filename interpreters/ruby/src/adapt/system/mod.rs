@@ -2,10 +2,11 @@
 
 pub mod heap;
 mod hooks;
+mod libraries;
 mod memory;
 
 use anyhow::Result;
-use ruvy_core::kit::{Module, Objects, link_tape, link_watch};
+use ruvy_core::kit::{Library, Module, Objects, link_tape, link_watch};
 
 use crate::assets;
 
@@ -36,13 +37,14 @@ const EMPTIED: [&str; 5] = [
     "Init_extra_exts",
 ];
 
-pub fn install(module: &mut Module) -> Result<()> {
+pub fn install(module: &mut Module, libraries: &[Library]) -> Result<()> {
     heap::clear_packed_files(module)?;
     heap::name_settings(module)?;
     memory::shrink(module)?;
     link_watch(module)?;
     link_tape(module)?;
-    module.link_objects(OBJECTS, &[])?;
+    module.link_objects(OBJECTS)?;
+    libraries::link(module, libraries)?;
     module.leave_headroom()?;
     for (caller, from, to) in REDIRECTED {
         module.redirect(module.id(caller)?, from, to)?;

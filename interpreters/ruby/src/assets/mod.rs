@@ -1,9 +1,14 @@
 //! What the build script took from the engine's package. Each part is unpacked on first use.
 
+pub mod held;
+mod packed;
+pub mod toolchain;
+
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use packed::{number, rows, unpack};
 use ruvy_core::kit::Owner;
 use walrus::FunctionId;
 
@@ -19,13 +24,6 @@ pub const SITE_DIRECTORY: &str =
 /// The gem home of the gems that come with Ruby.
 pub const ENGINE_GEMS: &str = concat!("/usr/local/lib/ruby/gems/", env!("RUBY_API_VERSION"));
 
-macro_rules! unpack {
-    ($name:literal) => {
-        zstd::decode_all(&include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".zst"))[..])
-            .expect("the build script compressed this")
-    };
-}
-
 /// A static variable or string literal of the engine.
 pub struct Variable {
     pub bytes: Range<usize>,
@@ -39,18 +37,12 @@ static FUNCTIONS: LazyLock<HashMap<usize, (&str, &str)>> = LazyLock::new(|| {
 });
 
 static LIBRARY: LazyLock<BTreeMap<String, (&[u8], Owner)>> = LazyLock::new(|| {
-    let mut rest: &[u8] = unpack!("stdlib").leak();
     let mut files = BTreeMap::new();
-    while let Some(end) = rest.iter().position(|byte| *byte == 0)
-        && let Some((size, tail)) = rest[end + 1..].split_first_chunk()
-    {
-        let path = String::from_utf8_lossy(&rest[..end]).into_owned();
-        let contents;
-        (contents, rest) = tail.split_at(u32::from_le_bytes(*size) as usize);
+    for (path, contents) in packed::files(unpack!("stdlib")) {
         let gem = path.strip_prefix(ENGINE_GEMS).and_then(|rest| rest.strip_prefix("/gems/"));
         let name = gem.and_then(|gem| gem.split('/').next()?.rsplit_once('-'));
         let owner = name.map_or(Owner::Standard, |(name, _)| Owner::Package(name.into()));
-        files.insert(path, (contents, owner));
+        files.insert(path.to_owned(), (contents, owner));
     }
     for (name, source) in ruvy_preludes::RUBY_LIBRARIES {
         files.insert(format!("{SITE_DIRECTORY}/{name}"), (source.as_bytes(), Owner::Ruvy));
@@ -86,9 +78,9 @@ pub fn is_engine_code(id: FunctionId) -> bool {
 
 pub fn variables() -> &'static [Variable] {
     static VARIABLES: LazyLock<Vec<Variable>> = LazyLock::new(|| {
-        let variable = |[address, size, kind, file]: [&'static str; 4]| Variable {
+        let variable = |[address, size, name, file]: [&'static str; 4]| Variable {
             bytes: number(address)..number(address) + number(size),
-            is_literal: kind == "literal",
+            is_literal: name.is_empty(),
             file,
         };
         rows(unpack!("variables")).map(variable).collect()
@@ -101,20 +93,15 @@ pub fn library_file(path: &str) -> Option<(&'static [u8], Owner)> {
     LIBRARY.get(path).cloned()
 }
 
+/// Ruvy's own BigDecimal, for a shared engine that is too old to have the real one.
+pub fn old_library_file(path: &str) -> Option<(&'static [u8], Owner)> {
+    let name = path.strip_prefix(SITE_DIRECTORY)?.strip_prefix('/')?;
+    let (_, source) = ruvy_preludes::RUBY_BIGDECIMAL.iter().find(|(own, _)| *own == name)?;
+    Some((source.as_bytes(), Owner::Ruvy))
+}
+
 /// The paths of the library files below a directory.
 pub fn library_files(directory: &str) -> impl Iterator<Item = &'static str> + use<> {
     // `0` follows `/`, so this is every path that starts with the directory and a slash.
     LIBRARY.range(format!("{directory}/")..format!("{directory}0")).map(|(path, _)| path.as_str())
-}
-
-fn rows<const N: usize>(table: Vec<u8>) -> impl Iterator<Item = [&'static str; N]> {
-    let table: &str = String::from_utf8(table).expect("the build script wrote text").leak();
-    table.lines().map(|line| {
-        let mut columns = line.split('\t');
-        std::array::from_fn(|_| columns.next().unwrap_or_default())
-    })
-}
-
-fn number(text: &str) -> usize {
-    text.parse().expect("the build script wrote a number")
 }

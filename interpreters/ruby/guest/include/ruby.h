@@ -1,0 +1,4 @@
+// Ruby's own header, and then wide.h.
+#include_next <ruby.h>
+
+#include <ruvy/wide.h>

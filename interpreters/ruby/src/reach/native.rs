@@ -1,0 +1,168 @@
+//! Resolves a require of a gem's C extension, and has that compiled.
+//!
+//! Where a native Ruby has the shared object, a module has a marker. So Ruby's own search finds it.
+
+use anyhow::Result;
+use ruvy_core::Event;
+use ruvy_core::kit::{Owner, below, guest_path};
+
+use super::pattern;
+use super::state::{NativeGem, Need, Search};
+use crate::assets::{ENGINE_GEMS, held};
+use crate::gems::gem::{Gem, engine_gems};
+use crate::gems::site::SITE_LIBRARIES;
+use crate::native::features::{Features, stem};
+use crate::native;
+use crate::scan::FactKind;
+
+/// A warning names this many of the lines of one extension.
+const MOST_CUTS: usize = 20;
+
+impl Search<'_> {
+    /// Returns whether the need is of an extension that the module will have.
+    pub fn resolve_native(&mut self, need: &Need) -> Result<bool> {
+        if need.fact.kind == FactKind::Load || need.fact.text.ends_with(".rb") {
+            return Ok(false);
+        } else if self.resolve_held(need)? || self.resolve_shared(need) {
+            return Ok(true);
+        }
+        let native = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension);
+        for gem in Vec::from_iter(native.cloned()) {
+            if self.is_extension_of(&gem, need) {
+                return self.add_extension(&gem, need);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Where Ruby would look for the shared object.
+    fn candidates(&self, need: &Need) -> Vec<String> {
+        let file = format!("{}.so", need.fact.text.trim_end_matches(".so"));
+        self.directories(need).iter().map(|directory| guest_path(directory, &file)).collect()
+    }
+
+    fn resolve_shared(&self, need: &Need) -> bool {
+        let Some(shared) = self.context.shared else { return false };
+        self.candidates(need).iter().any(|path| shared.files.get(path).is_some())
+    }
+
+    fn resolve_held(&mut self, need: &Need) -> Result<bool> {
+        let name = need.fact.text.trim_end_matches(".so");
+        let found = held::GEMS.into_iter().find(|(_, feature)| *feature == name);
+        let Some((gem, _)) = found.filter(|_| held::are_in_engine(self.context)) else { return Ok(false) };
+        let is_engines = self.reach.bundle.gem(gem).is_some_and(|gem| gem.is_bundled);
+        if is_engines {
+            self.add_held(gem, &self.reason(need))?;
+        }
+        Ok(is_engines)
+    }
+
+    /// Keeps the C of one of the gems that come with Ruby.
+    pub fn add_held(&mut self, name: &str, reason: &str) -> Result<()> {
+        let versions = engine_gems("specifications").filter(|(gem, _)| *gem == name);
+        for ((_, version), (_, feature)) in versions.zip(held::GEMS.iter().filter(|(gem, _)| *gem == name)) {
+            let path = format!("{ENGINE_GEMS}/gems/{name}-{version}/lib/{feature}.so");
+            self.reach.files.add(&path, &held::marker(name), Owner::Package(name.into()))?;
+        }
+        self.reach.extensions.entry(name.into()).or_insert(reason.into());
+        self.add_gem_data(name)
+    }
+
+    fn features(&mut self, gem: &Gem) -> &Features {
+        let read = || NativeGem { features: gem.installed.as_ref().map(Features::of).unwrap_or_default(), built: None };
+        &self.native.entry(gem.name.clone()).or_insert_with(read).features
+    }
+
+    fn is_extension_of(&mut self, gem: &Gem, need: &Need) -> bool {
+        let (name, from) = (need.fact.text.trim_end_matches(".so"), &need.from);
+        let is_own = self.tree.owner(from) == Owner::Package(gem.name.as_str().into())
+            || [from, name].iter().any(|path| below(path, &gem.root).is_some());
+        let (features, is_literal) = (self.features(gem), pattern::base(name).is_none());
+        if features.stems.is_empty() {
+            // A distribution has moved the extension, so what is sure to be needed must be that.
+            return is_literal && (is_own && !need.fact.optional || name == gem.name);
+        }
+        features.names.contains(name)
+            || is_own && features.stems.iter().any(|own| pattern::matches(stem(name), own))
+    }
+
+    fn add_extension(&mut self, gem: &Gem, need: &Need) -> Result<bool> {
+        let wanted = stem(&need.fact.text);
+        let (Some(installed), None) = (&gem.installed, self.context.shared) else {
+            let flags = format!("this --gemfile, or -r {}", gem.name);
+            let what = format!("the C extension of the gem {}", gem.name);
+            let lacks = self.context.shared.map(|engine| engine.lacks(&what, &flags).to_string());
+            return Ok(self.fail(need, lacks.unwrap_or(format!("{what} is not installed"))));
+        };
+        if self.native[&gem.name].built.is_none() {
+            let built = native::compile(self.context, installed, &self.reach.bundle.package_places)?;
+            self.native.entry(gem.name.clone()).and_modify(|own| own.built = Some(built));
+        }
+        let NativeGem { features, built: Some(built) } = &self.native[&gem.name] else { return Ok(false) };
+        let found = built.extensions.iter().find(|each| pattern::matches(wanted, stem(&each.feature)));
+        let Some((extension, library)) = found.and_then(|each| Some((each, each.library.as_ref()?))) else {
+            let Some(problem) = built.problems.first() else { return Ok(false) };
+            let problem = format!("cannot build the C extension of the gem {}: {problem}", gem.name);
+            return Ok(self.fail(need, problem));
+        };
+
+        // A native build's files must not be found in the marker's place.
+        let own = |path: &&String| stem(path) == stem(&extension.feature);
+        let built_files = features.built.iter().filter(own).map(|path| guest_path(&gem.root, path));
+        let top = gem.load_paths.first().map_or(SITE_LIBRARIES, String::as_str);
+        let mut paths = Vec::from_iter(built_files.chain([guest_path(top, &format!("{}.so", extension.feature))]));
+        let candidates = self.candidates(need);
+        if !need.fact.optional && pattern::base(&need.fact.text).is_none() && !candidates.iter().any(|path| paths.contains(path)) {
+            paths.extend(candidates.into_iter().find(|path| below(path, &gem.root).is_some()));
+        }
+        let owner = Owner::Package(gem.name.as_str().into());
+        for path in paths {
+            self.reach.files.add(&path, &held::marker(&library.name), owner.clone())?;
+        }
+        if self.reach.extensions.contains_key(&library.name) {
+            return Ok(true);
+        }
+
+        self.reach.extensions.insert(library.name.clone(), self.reason(need));
+        self.reach.libraries.push(library.clone());
+        if !extension.cuts.is_empty() {
+            let mut places = Vec::from_iter(extension.cuts.iter().take(MOST_CUTS).cloned());
+            places.extend(extension.cuts.len().checked_sub(MOST_CUTS + 1).map(|more| format!("and {} more", more + 1)));
+            self.context.report(Event::Warning(&format!(
+                "the gem {} cuts a 64-bit value to fit `long`, which has 32 bits here, so a large one will be wrong: {}",
+                gem.name,
+                places.join(", ")
+            )));
+        }
+        let from = guest_path(top, &format!("{}.so", extension.feature));
+        built.requires.clone().iter().for_each(|feature| self.need(feature, &from, 0));
+        // C may come by a local time with no word of it in any Ruby.
+        self.add_zones()?;
+        self.add_gem_data(&gem.name).map(|()| true)
+    }
+
+    fn fail(&mut self, need: &Need, problem: String) -> bool {
+        self.reach.absent.insert(stem(&need.fact.text).into(), problem.clone());
+        self.failing.push((need.clone(), problem));
+        false
+    }
+
+    /// What each gem's extensions are required as.
+    pub fn extension_names(&mut self) -> Vec<(Gem, String)> {
+        let native = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension);
+        let native = Vec::from_iter(native.cloned());
+        let names_of = |gem: Gem| Vec::from_iter(self.features(&gem).names.iter().map(|name| (gem.clone(), name.clone())));
+        native.into_iter().flat_map(names_of).collect()
+    }
+
+    /// Has a run that requires an extension by a computed name be told how to get it.
+    pub fn explain_unreached(&mut self) {
+        for (gem, name) in self.extension_names() {
+            let is_built = self.native[&gem.name].built.is_some();
+            if gem.reached && !is_built {
+                let reason = format!("the C extension of the gem {} is not in this module: build with -r {name}", gem.name);
+                self.reach.absent.entry(stem(&name).into()).or_insert(reason);
+            }
+        }
+    }
+}
