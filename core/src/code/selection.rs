@@ -70,7 +70,7 @@ impl<'a> System<'a> {
         };
         let mut entries = Vec::new();
         for root in roots {
-            match selection.defined.get(root) {
+            match selection.defined.get(root).filter(|place| place.0 < selection.first_member) {
                 Some(place) => entries.push(*place),
                 None => _ = selection.missing.insert(root, "Ruvy"),
             }

@@ -16,9 +16,11 @@ pub fn download(place: &str) -> Result<Vec<u8>> {
     };
     let config = ChannelConfig::default_with_root_dir(std::env::current_dir()?);
     let url = Channel::from_str(channel, &config)?.platform_url(platform.parse()?).join(file)?;
+    #[expect(deprecated, reason = "the other provider takes minutes to compile, and a hash checks what comes")]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
     let tls = TlsConfig::builder()
         .root_certs(RootCerts::PlatformVerifier)
-        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
+        .unversioned_rustls_crypto_provider(provider);
     let agent = ureq::Agent::config_builder().tls_config(tls.build()).build().new_agent();
     let mut response = agent.get(url.as_str()).call().with_context(|| url.to_string())?;
     Ok(response.body_mut().with_config().limit(MOST_BYTES).read_to_vec()?)

@@ -6,6 +6,7 @@ use ruvy_core::Event;
 use ruvy_core::kit::{Context, Owner, Project, Sandbox, Source};
 
 use super::clang::Output;
+use super::diagnostics::first_error;
 use super::job::{Job, Problem};
 use super::source::{Tree, is_plain};
 use crate::plan::{self, BOOT_DIRECTORY, Records};
@@ -35,7 +36,7 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
     let names = job.recipe.libraries.iter().flat_map(|library| library.names).copied();
     let vendored = Vec::from_iter(names).join(" ");
     let mut request = [&["run", script, &vendored], job.recipe.arguments].concat().join("\0").into_bytes();
-    let mut makefile = Makefile::default();
+    let (mut makefile, mut last_error) = (Makefile::default(), None);
     loop {
         // A limit is no fault of the gem's, so that error is not a `Problem`.
         let is_well = sandbox.send("ruvy_send", &request)? != 0;
@@ -50,7 +51,8 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
                 ("gone", [path]) => job.clang.remove(path),
                 ("cc", [directory, words @ ..]) => {
                     job.clang.add(std::mem::take(&mut files))?;
-                    answer = Some(job.check(directory, words)?);
+                    let output = answer.insert(job.check(directory, words)?);
+                    last_error = output.file.is_none().then(|| first_error(&output.printed, directory));
                 }
                 ("feature", [name]) => makefile.feature.clone_from(name),
                 ("flags", words) => makefile.flags = words.into(),
@@ -60,7 +62,7 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
         }
         job.clang.add(files)?;
         match answer {
-            _ if !is_well => bail!(failure(&mut sandbox, script)),
+            _ if !is_well => bail!(failure(&mut sandbox, script, last_error)),
             Some(Output { file, printed }) => {
                 let status = if file.is_some() { "made" } else { "failed" };
                 request = [status.as_bytes(), printed.as_bytes(), &file.unwrap_or_default()].join(&0);
@@ -70,10 +72,11 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
     }
 }
 
-fn failure(sandbox: &mut Sandbox, script: &str) -> Problem {
+fn failure(sandbox: &mut Sandbox, script: &str, last_error: Option<String>) -> Problem {
     let output = String::from_utf8_lossy(&sandbox.take_output()).into_owned();
     let lines = Vec::from_iter(output.lines().filter(|line| !line.trim().is_empty()));
-    let last = lines[lines.len().saturating_sub(LAST_LINES)..].iter();
+    let last = lines[lines.len().saturating_sub(LAST_LINES)..].iter().map(|line| (*line).to_owned());
+    let last = last.chain(last_error.map(|error| format!("(its last check failed: {error})")));
     Problem(format!("its {script} failed:{}", String::from_iter(last.map(|line| format!("\n  {line}")))))
 }
 
