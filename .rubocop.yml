@@ -4,6 +4,7 @@ AllCops:
   NewCops: enable
   SuggestExtensions: false
   Exclude:
+    - gem_sources/**/*
     - node_modules/**/*
     - target/**/*
     # Stand-ins for other people's gems, odd on purpose.
@@ -31,7 +32,7 @@ Style/FrozenStringLiteralComment:
 Style/Documentation:
   Exclude:
     - tests/**/*
-    - preludes/ruby/lib/bigdecimal/util.rb
+    - preludes/ruby/old_engines/bigdecimal/util.rb
 
 # These count each arm of a `case` and each arithmetic operator, and the preludes have many of both.
 Metrics/AbcSize:

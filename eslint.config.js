@@ -4,7 +4,7 @@ import globals from "globals";
 const numbers = ["Call", "Effect", "Eval", "FileCall", "Hook", "Native", "Outcome", "Quick", "State", "Wasi"].map((kind) => [kind, "readonly"]);
 
 export default [
-  { ignores: ["target/", "tests/cases/**/node_modules/"] },
+  { ignores: ["gem_sources/", "target/", "tests/cases/**/node_modules/"] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, Javy: "readonly" } } },
   { files: ["preludes/**"], languageOptions: { globals: Object.fromEntries(numbers) } },

@@ -49,7 +49,7 @@ impl Arena {
             );
         }
         ["marked", "yaml", "zod"].iter().for_each(|name| workspace.add_package(name));
-        // Stock gets the same gems in one directory, and the BigDecimal that it lacks.
+        // Stock gets the same gems in one directory, and a BigDecimal in Ruby, since it has none.
         let list = "ARGV.each { puts Gem::Specification.find_by_name(_1).full_require_paths }";
         let gems = ["-e", list, "concurrent-ruby", "i18n", "jwt", "kramdown", "liquid", "rack"];
         for directory in
@@ -59,7 +59,7 @@ impl Arena {
         }
         for name in ["bigdecimal", "bigdecimal.rb"] {
             workspace.copy(
-                &repository.join("preludes/ruby/lib").join(name),
+                &repository.join("preludes/ruby/old_engines").join(name),
                 &Path::new("stock").join(name),
             );
         }

@@ -6,7 +6,7 @@ use crate::contenders::{Arena, Compiled, Program};
 use crate::support::finish;
 use crate::timing::{Timer, shown, table};
 
-const RUBY: [&str; 11] = [
+const RUBY: [&str; 12] = [
     "json",
     "hash_each",
     "hash_each_deep",
@@ -17,6 +17,7 @@ const RUBY: [&str; 11] = [
     "raise",
     "fiber",
     "ivars",
+    "money",
     "liquid",
 ];
 

@@ -1,5 +1,6 @@
 # Reads the name of a workload, and prints the seconds that it takes. Loading is not timed, nor is a
 # first call: that would time the processor waking up, which only stock has done while it booted.
+require "bigdecimal"
 require "json"
 require "liquid"
 
@@ -24,6 +25,11 @@ def fib(number) = number < 2 ? number : fib(number - 1) + fib(number - 2)
 def nest(depth, &) = depth.zero? ? yield : [0].map { nest(depth - 1, &) }
 def each_pair = 50_000.times { SMALL.each { |key, value| key && value } }
 
+def loan
+  rate, paid = %w[0.0525 1380.51].map { |text| BigDecimal(text) }
+  (1..360).reduce(BigDecimal("250000")) { |owed, _| owed + (owed * rate / 12).round(2) - paid }
+end
+
 def rescued
   raise ArgumentError, "expected"
 rescue ArgumentError
@@ -41,6 +47,7 @@ WORKLOADS = {
   "raise" => -> { 20_000.times { rescued } },
   "fiber" => -> { Fiber.new { loop { Fiber.yield } }.then { |fiber| 30_000.times { fiber.resume } } },
   "ivars" => -> { 30_000.times { Wide.new.sum } },
+  "money" => -> { 20.times { loan } },
   "liquid" => -> { 3.times { PAGE.render!("all" => OBJECTS) } }
 }.freeze
 

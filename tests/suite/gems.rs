@@ -54,7 +54,7 @@ fn a_c_extension_fails_the_build_only_if_the_program_is_sure_to_load_it() {
     install(&workspace, "vendor/bundle/ruby/3.1.0", "1.2.0", "# stub: ext/tiny/extconf.rb\n");
     let file = "vendor/bundle/ruby/3.1.0/gems/tiny-1.2.0/source/tiny.rb";
     workspace.write(file, "require 'tiny/native'");
-    workspace.ruvy(&["app.rb"]).failed(1, &["the gem tiny has a C extension", "tiny.rb:1"]);
+    workspace.ruvy(&["app.rb"]).failed(1, &["C extension of the gem tiny", "tiny.rb:1"]);
     workspace.write(file, "begin\n  require 'tiny/native'\nrescue LoadError\n  TINY = :pure\nend");
     assert_eq!(workspace.output_of(&["app.rb"]), "pure\n");
 }

@@ -7,6 +7,7 @@ mod budgets;
 mod commands;
 mod control_flow;
 mod depth;
+mod extensions;
 mod gems;
 mod generated;
 mod hosts;

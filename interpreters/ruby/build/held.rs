@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ruvy_cc::Compiler;
+use ruvy_cc::{Compiler, STRICT};
 use ruvy_fetch::{SQLITE, ZLIB};
 
 use crate::stdlib::{Files, below, write_all};
@@ -24,7 +24,7 @@ const GEMS: [(&str, &str, &str); 2] =
     [("bigdecimal", "ext/bigdecimal/", "LICENSE"), ("racc", "ext/racc/cparse/", "BSDL")];
 
 /// The features are those of the SQLite that the sqlite3 gem builds for itself.
-const SQLITE_FLAGS: [&str; 14] = [
+const SQLITE_FLAGS: [&str; 17] = [
     "-Os",
     "-w",
     "-D_WASI_EMULATED_MMAN",
@@ -33,9 +33,12 @@ const SQLITE_FLAGS: [&str; 14] = [
     "-DSQLITE_DEFAULT_WAL_SYNCHRONOUS=1",
     "-DSQLITE_ENABLE_DBPAGE_VTAB",
     "-DSQLITE_ENABLE_DBSTAT_VTAB",
+    "-DSQLITE_ENABLE_FTS4",
     "-DSQLITE_ENABLE_FTS5",
     "-DSQLITE_ENABLE_MATH_FUNCTIONS",
     "-DSQLITE_ENABLE_PERCENTILE",
+    "-DSQLITE_ENABLE_RTREE",
+    "-DSQLITE_EXTRA_INIT=ruvy_start_sqlite",
     "-DSQLITE_USE_URI",
     "-DSQLITE_MAX_MMAP_SIZE=0",
     // A module may have no directory to write in.
@@ -93,6 +96,9 @@ pub fn make(directory: &Path, compiler: &mut Compiler, home: Files) -> Result<He
     held.add_notice("SQLite, in modules whose gems use it", SQLITE_NOTICE.as_bytes());
     held.add_headers(&sqlite, &["sqlite3.h", "sqlite3ext.h"])?;
     held.add(directory, compiler, "sqlite3", &sqlite, &SQLITE_FLAGS)?;
+    let locking = compiler.add_directory("locking", "guest/sqlite".as_ref())?.sources("locking");
+    let objects = compile(compiler, "locking", &locking, &[&STRICT[..], &["-Os", "-Isqlite3"]].concat())?;
+    held.objects.extend(objects.into_iter().map(|(path, object)| (format!("sqlite3/{path}"), object)));
     Ok(held)
 }
 

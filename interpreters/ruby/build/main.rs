@@ -16,7 +16,7 @@ use ruvy_cc::{Compiler, STRICT};
 use ruvy_fetch::{CLANG, RUBY, RUBY_HEADERS, SQLITE, ZLIB};
 
 /// What a gem's cached objects come from, and what a cached engine does.
-const TOOLCHAIN_INPUTS: [&str; 4] = ["build", "guest/api", "guest/include", "src/native"];
+const TOOLCHAIN_INPUTS: [&str; 5] = ["build", "guest/api", "guest/include", "guest/sqlite", "src/native"];
 const ENGINE_INPUTS: [&str; 6] =
     ["build", "guest", "src/adapt", "src/prune", "src/assets", "src/extensions.rs"];
 

@@ -6,9 +6,19 @@
 
 #include "api.h"
 
-// Runs before an extension's Init function. No exit flushes libc's stdout, and what waited there
-// at build time would be printed by every run.
-void ruvy_prepare_extension(void) { (void)setvbuf(stdout, NULL, _IONBF, 0); }
+int __cxa_atexit(void (*function)(void *), void *argument, void *library);
+
+static void call(void *function) { ((void (*)(void))function)(); }
+
+int atexit(void (*function)(void)) { return __cxa_atexit(call, (void *)function, NULL); }
+
+static void flush_files(void) { (void)fflush(NULL); }
+
+// Runs before an extension's Init function. An export's end would not flush libc's stdout.
+void ruvy_prepare_extension(void) {
+    (void)setvbuf(stdout, NULL, _IONBF, 0);
+    (void)atexit(flush_files);
+}
 
 // ---- Ruby's
 
@@ -40,6 +50,12 @@ void rb_nativethread_lock_initialize(rb_nativethread_lock_t *lock) {
 void rb_nativethread_lock_destroy(rb_nativethread_lock_t *lock) { rb_native_mutex_destroy(lock); }
 
 // ---- libc's
+
+void *__libc_malloc(size_t size) { return malloc(size); }
+
+void *__libc_calloc(size_t count, size_t size) { return calloc(count, size); }
+
+void __libc_free(void *block) { free(block); }
 
 // Through setenv, the build sees it.
 int putenv(char *setting) {

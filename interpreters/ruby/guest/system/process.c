@@ -166,6 +166,7 @@ void exit_with(int status) {
 static void end(void) {
     has_ended = true;
     int status = (int)run(ruby_cleanup, process.jump_state);
+    run_exit_hooks();
     if (status & 0xff) exit_with(status);
 }
 

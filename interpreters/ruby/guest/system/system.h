@@ -56,4 +56,5 @@ void plug_holes(void);
 void prime_output(void);
 void raise_timer_flag(void);
 void renew_environment(void);
+void run_exit_hooks(void);
 void thaw(void);

@@ -18,7 +18,7 @@ use crate::assets::toolchain;
 pub const GEM: &str = "/tmp/gem";
 
 /// These come last, so that the code is what the linker and the passes take.
-const TARGET: [&str; 17] = [
+const TARGET: [&str; 18] = [
     "-mcpu=mvp",
     "-mbulk-memory",
     "-mmutable-globals",
@@ -36,6 +36,8 @@ const TARGET: [&str; 17] = [
     "-fno-color-diagnostics",
     "-fno-caret-diagnostics",
     "-g0",
+    // Gems test whether a Float is whole by casting it, even one that no integer can hold.
+    "-fno-strict-float-cast-overflow",
 ];
 
 /// So that `__DATE__` is the same in every build.

@@ -21,7 +21,8 @@ const MOST_CUTS: usize = 20;
 impl Search<'_> {
     /// Returns whether the need is of an extension that the module will have.
     pub fn resolve_native(&mut self, need: &Need) -> Result<bool> {
-        if need.fact.kind == FactKind::Load || need.fact.text.ends_with(".rb") {
+        let is_of_another_kind = [".rb", ".jar"].iter().any(|end| need.fact.text.ends_with(end));
+        if need.fact.kind == FactKind::Load || is_of_another_kind {
             return Ok(false);
         } else if self.resolve_held(need)? || self.resolve_shared(need) {
             return Ok(true);

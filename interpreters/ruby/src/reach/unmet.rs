@@ -33,7 +33,7 @@ impl Search<'_> {
             told.insert(problem);
         }
         for problem in told {
-            self.context.report(Event::Note(&format!("{problem}\nso requiring it raises LoadError")));
+            self.context.report(Event::Note(&format!("a require will raise LoadError: {problem}")));
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
-# Prints a digest of many seeded operations, which must match the real BigDecimal's.
+# Prints a digest of many seeded operations, which must match native Ruby's.
 # With an argument it prints each one.
 #
-# BigDecimal 3.1.1 is wrong in places, so these are checked in bigdecimal_exact instead: `to_i` of a
-# large negative number, `precision` below 1, rounding up when every digit goes, remainders of very
-# long numbers, and remainders by infinity.
+# The one for old engines is compared with 3.1.1. That is wrong in places, so these are checked in
+# exact.rb instead: `to_i` of a large negative number, `precision` below 1, rounding up when
+# every digit goes, remainders of very long numbers, and remainders by infinity.
 require "bigdecimal"
 require "bigdecimal/math"
 require "bigdecimal/util"

@@ -25,6 +25,6 @@ p Probe.unbox(box), Probe.hold("next")
 
 $probed = :global # rubocop:disable Style/GlobalVars
 p Probe.additions("x,y", key: 1), StringIO.new("required by C").read
+p Probe.to_enum(:jump).then { |values| Array.new(3) { values.next } }
 $stdout.flush
 Probe.print
-puts

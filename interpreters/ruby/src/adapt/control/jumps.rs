@@ -20,7 +20,7 @@ pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
     allocate_on_stack(module, module.id("rb_vm_exec")?, VM_BUFFER_SIZE)?;
     module.redirect(module.id("cont_capture")?, "_rb_wasm_setjmp", "setjmp_continuation")?;
 
-    let mut wrappers = Vec::new();
+    let mut wrappers = wrap_in_libraries(module)?;
     for id in module.callers(module.id("_rb_wasm_setjmp")?) {
         let name = module.name(id).to_owned();
         if !module.instructions(id).into_iter().any(|each| constant(each) == Some(engine_size)) {
@@ -40,6 +40,24 @@ pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
         wrappers.push(id);
     }
     Ok(wrappers)
+}
+
+/// A gem's functions have their buffers already, and call the glue's `setjmp`.
+fn wrap_in_libraries(module: &mut Module) -> Result<Vec<FunctionId>> {
+    let callers = module.callers(module.id("setjmp")?);
+    for id in &callers {
+        // The name goes into WAT, and has the gem's in it.
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+        let name = module.free_name(&module.name(*id).replace(|c| !is_plain(c), "_"));
+        module.set_name(*id, &name)?;
+        wrap(module, *id)?;
+        let inner = module.original(&name)?;
+        module.compiled.remove(id);
+        module.compiled.insert(inner);
+        let own = module.libraries.iter_mut().filter(|library| library.functions.contains(id));
+        own.for_each(|library| library.functions.push(inner));
+    }
+    Ok(callers)
 }
 
 /// Instrumenting may add locals, so this comes after it.

@@ -1,4 +1,5 @@
 #include <ruby.h>
+#include <setjmp.h>
 #include <stdio.h>
 
 #include "answers.h"
@@ -86,7 +87,23 @@ static VALUE additions(int count, VALUE *given, VALUE self) {
                                 rb_gv_get("probed"));
 }
 
-static VALUE print(VALUE self) { return INT2FIX(printf("from C")); }
+static jmp_buf way_out;
+__attribute__((noinline)) static void leave(int value) { longjmp(way_out, value); }
+
+static VALUE jump(VALUE self) {
+    volatile int turns = 0;
+    int value = setjmp(way_out);
+    rb_yield(INT2FIX(value));
+    if (turns++ < 2) leave(value + 5);
+    return self;
+}
+
+static void farewell(void) { puts("atexit"); }
+
+static VALUE print(VALUE self) {
+    atexit(farewell);
+    return INT2FIX(printf("from C\n"));
+}
 
 void Init_probe(void) {
     VALUE probe = rb_define_module("Probe");
@@ -104,5 +121,6 @@ void Init_probe(void) {
     rb_define_singleton_method(probe, "unbox", unbox, 1);
     rb_define_singleton_method(probe, "hold", hold, 1);
     rb_define_singleton_method(probe, "additions", additions, -1);
+    rb_define_singleton_method(probe, "jump", jump, 0);
     rb_define_singleton_method(probe, "print", print, 0);
 }

@@ -1,4 +1,4 @@
-# What the reference BigDecimal gets wrong, checked against Rational arithmetic.
+# What BigDecimal 3.1.1 gets wrong, checked against Rational arithmetic.
 require "bigdecimal"
 
 random = Random.new(3)
