@@ -9,6 +9,7 @@ AllCops:
     - target/**/*
     # Stand-ins for other people's gems, odd on purpose.
     - tests/cases/ruby/*/vendor/**/*
+    - tests/cases/ruby/c_extensions/gems/*/*.gemspec
 
 Style/StringLiterals:
   EnforcedStyle: double_quotes

@@ -105,9 +105,11 @@ fn print_snapshot(out: &mut impl Write, manifest: &Manifest) -> io::Result<()> {
 fn print_contents(out: &mut impl Write, inspection: Inspection) -> io::Result<()> {
     let (extensions, mut files) = (inspection.manifest.extensions, inspection.manifest.files);
     writeln!(out, "\nExtensions      {}", extensions.len())?;
-    let no_size = " ".repeat(if extensions.iter().any(|each| each.size.is_some()) { 11 } else { 0 });
+    let no_size =
+        " ".repeat(if extensions.iter().any(|each| each.size.is_some()) { 11 } else { 0 });
     for extension in extensions {
-        let size = extension.size.map_or(no_size.clone(), |size| format!("{:>9}  ", format_size(size)));
+        let size =
+            extension.size.map_or(no_size.clone(), |size| format!("{:>9}  ", format_size(size)));
         writeln!(out, "  {size}{:<20} {}", extension.name, extension.kept_by)?;
     }
     writeln!(out, "\nEmbedded files  {}", files.len())?;

@@ -52,7 +52,9 @@ pub mod kit {
     pub use crate::code::simplify::{drop_stores, leaves, number, simplify};
     pub use crate::files::project::{Project, Widen};
     pub use crate::files::set::FileSet;
-    pub use crate::files::source::{Owner, Source, below, guest_path, note_read, read, read_source, shown, walk};
+    pub use crate::files::source::{
+        Owner, Source, below, guest_path, note_read, read, read_source, shown, walk,
+    };
     pub use crate::instance::effects::{Effect, Harmless};
     pub use crate::instance::sandbox::Sandbox;
     pub use crate::instance::tool::{Grant, Tool};

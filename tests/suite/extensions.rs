@@ -13,9 +13,14 @@ const EXTCONF: &str = "require 'mkmf'\ncreate_makefile('tiny/native')";
 /// Installs a gem whose files are already in place. `stub` is its platform, and then its scripts.
 fn describe(workspace: &Workspace, name: &str, version: &str, stub: &str) {
     let platform = stub.lines().next().filter(|platform| *platform != "ruby");
-    let full_name = format!("{name}-{version}{}", platform.map_or(String::new(), |own| format!("-{own}")));
-    let stub = stub.replacen('\n', " lib\n# stub: ", 1) + if stub.contains('\n') { "" } else { " lib" };
-    workspace.write(format!("{HOME}/specifications/{full_name}.gemspec"), format!("# stub: {name} {version} {stub}\n"));
+    let full_name =
+        format!("{name}-{version}{}", platform.map_or(String::new(), |own| format!("-{own}")));
+    let stub =
+        stub.replacen('\n', " lib\n# stub: ", 1) + if stub.contains('\n') { "" } else { " lib" };
+    workspace.write(
+        format!("{HOME}/specifications/{full_name}.gemspec"),
+        format!("# stub: {name} {version} {stub}\n"),
+    );
 }
 
 fn with_tiny(script: &str, files: &[(&str, &str)]) -> Workspace {
@@ -53,9 +58,21 @@ fn what_cannot_be_built_is_named_with_its_cause() {
     let init = "void Init_native(void) {}";
     let needs_library = "require 'mkmf'\nhave_library('pq') or abort 'no libpq'";
     for (script, files, cause) in [
-        ("extconf.rb", &[("a.c", "\nvoid Init_native(void) { oops; }")][..], "ext/a.c:2: use of undeclared"),
-        ("extconf.rb", &[("a.c", "#include <netdb.h>\nvoid Init_native();")], "'netdb.h' file not found"),
-        ("extconf.rb", &[("a.c", "int fork(void); void Init_native(void) { fork(); }")], "a.c needs `fork`"),
+        (
+            "extconf.rb",
+            &[("a.c", "\nvoid Init_native(void) { oops; }")][..],
+            "ext/a.c:2: use of undeclared",
+        ),
+        (
+            "extconf.rb",
+            &[("a.c", "#include <netdb.h>\nvoid Init_native();")],
+            "'netdb.h' file not found",
+        ),
+        (
+            "extconf.rb",
+            &[("a.c", "int fork(void); void Init_native(void) { fork(); }")],
+            "a.c needs `fork`",
+        ),
         ("extconf.rb", &[("a.c", "// Init_native")], "defines no `Init_native`"),
         ("extconf.rb", &[("a.c", init), ("extconf.rb", needs_library)], "the library libpq"),
         ("extconf.rb", &[("a.c", init), ("extconf.rb", "File.read('/ruvy/app/app.rb')")], "ENOENT"),
@@ -86,13 +103,20 @@ fn a_gem_that_uses_ffi_is_named() {
 
 #[test]
 fn a_gem_may_fall_back_to_ruby_and_the_error_says_why() {
-    let workspace = with_tiny("extconf.rb", &[("extconf.rb", EXTCONF), ("a.c", "#error no\nInit_native")]);
+    let workspace =
+        with_tiny("extconf.rb", &[("extconf.rb", EXTCONF), ("a.c", "#error no\nInit_native")]);
     let source = "begin\n  require 'tiny/native'\nrescue LoadError\n  TINY = $!.message\nend";
     workspace.write(format!("{HOME}/gems/tiny-1.0/lib/tiny.rb"), source);
     let said = workspace.build(&["app.rb"]).stderr;
-    assert!(said.contains("note: a require will raise LoadError") && said.contains("a.c:1"), "{said}");
+    assert!(
+        said.contains("note: a require will raise LoadError") && said.contains("a.c:1"),
+        "{said}"
+    );
     let printed = workspace.run(&[], b"").text();
-    assert!(printed.contains("C extension of the gem tiny") && !printed.contains("--include"), "{printed}");
+    assert!(
+        printed.contains("C extension of the gem tiny") && !printed.contains("--include"),
+        "{printed}"
+    );
 }
 
 #[test]
@@ -101,7 +125,9 @@ fn an_extension_that_nothing_is_seen_to_require_is_not_compiled_and_a_run_says_s
     workspace.write(format!("{HOME}/gems/tiny-1.0/lib/tiny.rb"), "");
     workspace.write("app.rb", "require 'tiny'\nKernel.send(:require, $stdin.read)");
     assert!(workspace.build(&["app.rb"]).stderr.starts_with("Built"));
-    workspace.run(&[], b"tiny/native").failed(1, &["C extension of the gem tiny", "-r tiny/native"]);
+    workspace
+        .run(&[], b"tiny/native")
+        .failed(1, &["C extension of the gem tiny", "-r tiny/native"]);
 }
 
 #[test]
@@ -128,7 +154,9 @@ fn a_shared_engine_takes_an_extension_and_always_has_bigdecimal() {
     let workspace = with_precompiled_twin(program);
     workspace.write("twin-2.0.0.gem", package_of_twin());
     let plain = whole_engine("ruby").to_str().unwrap();
-    workspace.ruvy(&["app.rb", "--engine", plain]).failed(1, &["lacks the C extension of the gem twin", "-r twin"]);
+    workspace
+        .ruvy(&["app.rb", "--engine", plain])
+        .failed(1, &["lacks the C extension of the gem twin", "-r twin"]);
 
     workspace.ruvy(&["engine", "--lang", "ruby", "-r", "twin", "-o", "engine.wasm"]).succeeded();
     workspace.build(&["app.rb", "--engine", "engine.wasm"]);

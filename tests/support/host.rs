@@ -34,9 +34,7 @@ pub fn quick_engine() -> Engine {
 
 /// ruby.wasm as it is released.
 pub fn stock_ruby() -> Vec<u8> {
-    let [wasm] = ruvy_fetch::RUBY
-        .files(["dist/ruby+stdlib.wasm"])
-        .unwrap();
+    let [wasm] = ruvy_fetch::RUBY.files(["dist/ruby+stdlib.wasm"]).unwrap();
     wasm
 }
 

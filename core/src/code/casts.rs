@@ -31,7 +31,8 @@ impl Module {
         let calls = callers.iter().flat_map(|id| self.instructions(*id));
         let called = BTreeSet::from_iter(calls.filter_map(indirect_type));
         let numbered = Vec::from_iter(called.union(types).copied().take(u8::MAX.into()));
-        let number = |ty| numbered.binary_search(&ty).map_or(NO_TYPE, |position| position as u8 + 1);
+        let number =
+            |ty| numbered.binary_search(&ty).map_or(NO_TYPE, |position| position as u8 + 1);
 
         let bytes = self.table.iter().map(|slot| slot.map_or(NO_TYPE, |id| number(self.ty(id))));
         let bytes = Vec::from_iter(bytes);
@@ -81,8 +82,10 @@ impl Module {
         };
         let given = signature(ty);
         let others = targets.iter().filter(|(other, _)| *other != ty);
-        let others = Vec::from_iter(others.map(|&(other, number)| (other, number, signature(other))));
-        let (slot, memory, table) = (self.wasm.locals.add(ValType::I32), self.memory_id, self.table_id);
+        let others =
+            Vec::from_iter(others.map(|&(other, number)| (other, number, signature(other))));
+        let (slot, memory, table) =
+            (self.wasm.locals.add(ValType::I32), self.memory_id, self.table_id);
         self.define(cast, |code, parameters| {
             let call = |code: &mut InstrSeqBuilder, ty, taken| {
                 call_as(code, parameters, &given, taken, |code| {
@@ -122,7 +125,11 @@ impl Types {
 }
 
 fn indirect_type(instruction: &Instr) -> Option<TypeId> {
-    if let Instr::CallIndirect(ir::CallIndirect { ty, .. }) = instruction { Some(*ty) } else { None }
+    if let Instr::CallIndirect(ir::CallIndirect { ty, .. }) = instruction {
+        Some(*ty)
+    } else {
+        None
+    }
 }
 
 /// In a function whose type is `given`, makes a call whose type is `taken`.

@@ -85,7 +85,9 @@ impl Module {
         for payload in Parser::new(0).parse_all(wasm) {
             match payload? {
                 Payload::CodeSectionEntry(body) => bodies.push(body.range().len()),
-                Payload::CustomSection(section) if let KnownCustom::Name(all) = section.as_known() => {
+                Payload::CustomSection(section)
+                    if let KnownCustom::Name(all) = section.as_known() =>
+                {
                     for part in all {
                         let Name::Function(map) = part? else { continue };
                         names = map.into_iter().collect::<Result<_, _>>()?;
@@ -190,7 +192,8 @@ impl Linker<'_> {
     /// Puts what is reached of an object in the module.
     fn copy(&mut self, position: usize) -> Result<()> {
         let (object, parts) = (&self.selection.objects[position], &self.selection.parts[position]);
-        let bytes = object.relocated(parts.iter().copied(), |symbol| self.value(position, symbol))?;
+        let bytes =
+            object.relocated(parts.iter().copied(), |symbol| self.value(position, symbol))?;
         let parsed = walrus::Module::from_buffer(&bytes)?;
         let own = Vec::from_iter(parsed.funcs.iter());
         let (mut bodies, mut callees) = (Vec::new(), Vec::new());
@@ -200,7 +203,8 @@ impl Linker<'_> {
                     bodies.push((own[index as usize].id(), self.functions[&(position, index)]))
                 }
                 Part::Segment(index) => {
-                    let (data, start) = (&bytes[object.range(*part)], self.addresses[&(position, index)]);
+                    let (data, start) =
+                        (&bytes[object.range(*part)], self.addresses[&(position, index)]);
                     self.module.image[start as usize..][..data.len()].copy_from_slice(data);
                 }
             }

@@ -74,7 +74,18 @@ impl Module {
         let table = vec![None; wasm.tables.get(table_id).initial as usize];
         let image = vec![0; wasm.memories.get(memory_id).initial as usize * PAGE];
         let (compiled, libraries, data_size, ids) = Default::default();
-        let mut module = Self { wasm, table, image, names, memory_id, table_id, compiled, libraries, data_size, ids };
+        let mut module = Self {
+            wasm,
+            table,
+            image,
+            names,
+            memory_id,
+            table_id,
+            compiled,
+            libraries,
+            data_size,
+            ids,
+        };
         module.take_segments()?;
 
         let mut given = HashMap::new();

@@ -52,10 +52,7 @@ impl Parts<'_> {
                 }
                 Payload::CodeSectionStart { .. } => {
                     let bodies = entry_points.iter().map(|entry_point| {
-                        Ok(body(
-                            entry_point,
-                            functions.enter.context("the engine has no way in")?,
-                        ))
+                        Ok(body(entry_point, functions.enter.context("the engine has no way in")?))
                     });
                     append(
                         &mut out,

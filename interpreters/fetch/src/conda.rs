@@ -16,7 +16,10 @@ pub fn download(place: &str) -> Result<Vec<u8>> {
     };
     let config = ChannelConfig::default_with_root_dir(std::env::current_dir()?);
     let url = Channel::from_str(channel, &config)?.platform_url(platform.parse()?).join(file)?;
-    #[expect(deprecated, reason = "the other provider takes minutes to compile, and a hash checks what comes")]
+    #[expect(
+        deprecated,
+        reason = "the other provider takes minutes to compile, and a hash checks what comes"
+    )]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     let tls = TlsConfig::builder()
         .root_certs(RootCerts::PlatformVerifier)

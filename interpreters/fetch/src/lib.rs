@@ -141,7 +141,10 @@ impl Package {
         #[cfg(feature = "conda")]
         if let Some(place) = self.as_conda() {
             let package = conda::download(place);
-            fs::write(&kept, package.with_context(|| format!("to build offline, {}", self.remedy()))?)?;
+            fs::write(
+                &kept,
+                package.with_context(|| format!("to build offline, {}", self.remedy()))?,
+            )?;
             return self.read_checked(&kept);
         }
         let scratch = tempfile::tempdir_in(directory)?;

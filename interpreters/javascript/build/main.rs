@@ -42,8 +42,7 @@ fn pack_libraries(out: &Path) -> Result<Vec<u8>> {
             let is_used = !path.starts_with("main/") || CLDR.iter().any(|end| path.ends_with(end));
             is_code && is_used && starts.split(' ').any(|start| path.starts_with(start))
         };
-        let mut files =
-            package.unpack(|path| is_wanted(path) || path.starts_with("LICENSE"))?;
+        let mut files = package.unpack(|path| is_wanted(path) || path.starts_with("LICENSE"))?;
         let (_, license) = files
             .extract_if(.., |path, _| path.starts_with("LICENSE"))
             .next()

@@ -14,8 +14,17 @@ pub const ARCH: &str = "wasm32-wasi";
 const LIBC: &str = "wasm32-wasip1";
 
 /// How those of clang's own headers begin that are not for another processor.
-const PORTABLE: [&str; 9] =
-    ["std", "__std", "__float_", "float.h", "inttypes.h", "iso646.h", "limits.h", "tgmath.h", "varargs.h"];
+const PORTABLE: [&str; 9] = [
+    "std",
+    "__std",
+    "__float_",
+    "float.h",
+    "inttypes.h",
+    "iso646.h",
+    "limits.h",
+    "tgmath.h",
+    "varargs.h",
+];
 
 /// What has another value on wasm32.
 const CHANGED: [(&str, &str); 24] = [
@@ -47,15 +56,46 @@ const CHANGED: [(&str, &str); 24] = [
 
 /// Parts of the names of what is for threads, processes, Linux or GCC.
 const DROPPED: [&str; 19] = [
-    "THREAD", "_REENTRANT", "RLIM", "CLOCKID", "CONTEXT", "COROUTINE", "JMP", "ELF", "IOCTL",
-    "STACK_END", "SPT_", "POSIX_SIGNAL", "_OVERFLOW_P", "COPY_FILE", "UNALIGNED", "CRYPT_DATA",
-    "HAVE_DL", "DECL_SYS_NERR", "LOAD_RELATIVE",
+    "THREAD",
+    "_REENTRANT",
+    "RLIM",
+    "CLOCKID",
+    "CONTEXT",
+    "COROUTINE",
+    "JMP",
+    "ELF",
+    "IOCTL",
+    "STACK_END",
+    "SPT_",
+    "POSIX_SIGNAL",
+    "_OVERFLOW_P",
+    "COPY_FILE",
+    "UNALIGNED",
+    "CRYPT_DATA",
+    "HAVE_DL",
+    "DECL_SYS_NERR",
+    "LOAD_RELATIVE",
 ];
 
 /// How the names begin that tell of the language, and of no header or function.
 const LANGUAGE: [&str; 17] = [
-    "ALLOCA", "ATTRIBUTE_", "BUILTIN_", "DECL_", "FUNC_WEAK", "GCC_", "ISFINITE", "LONG_LONG",
-    "NULLPTR", "SIGNBIT", "STMT_", "STRUCT_", "TM_ZONE", "TYPEOF", "VA_ARGS", "_", "GNU_QSORT_R",
+    "ALLOCA",
+    "ATTRIBUTE_",
+    "BUILTIN_",
+    "DECL_",
+    "FUNC_WEAK",
+    "GCC_",
+    "ISFINITE",
+    "LONG_LONG",
+    "NULLPTR",
+    "SIGNBIT",
+    "STMT_",
+    "STRUCT_",
+    "TM_ZONE",
+    "TYPEOF",
+    "VA_ARGS",
+    "_",
+    "GNU_QSORT_R",
 ];
 
 /// `ruby` is a native Ruby's, and `is_function` says what libc has. The paths are below /usr.
@@ -69,7 +109,9 @@ pub fn gather(ruby: Files, series: &str, is_function: &dyn Fn(&str) -> bool) -> 
     let is_header = |name: &str| {
         let fits = |path: &str| path.replace(['/', '.'], "_") == name;
         let roots = ["include/".to_owned(), format!("include/{LIBC}/")];
-        files.iter().any(|(path, _)| roots.iter().any(|root| path.strip_prefix(root).is_some_and(fits)))
+        files
+            .iter()
+            .any(|(path, _)| roots.iter().any(|root| path.strip_prefix(root).is_some_and(fits)))
     };
     let (native, portable): (Files, Files) =
         ruby.into_iter().partition(|(path, _)| path.starts_with("x86_64-linux/"));

@@ -81,11 +81,17 @@ pub fn make(directory: &Path, compiler: &mut Compiler, home: Files) -> Result<He
         let flags = [&RUBY_FLAGS[..], &["-O2", "-w", "-DRUBY_EXTCONF_H=\"extconf.h\""]].concat();
         held.add(directory, compiler, gem, &files, &flags)?;
     }
-    let is_ruby = |path: &str| path.starts_with("spec") || path.contains("/lib/") && path.ends_with(".rb");
+    let is_ruby =
+        |path: &str| path.starts_with("spec") || path.contains("/lib/") && path.ends_with(".rb");
     held.ruby = home.into_iter().filter(|(path, _)| is_ruby(path)).collect();
 
-    let zlib = Files::from_iter(ZLIB.unpack(|path| path.starts_with("src/zlib/") || path.starts_with("LIC"))?);
-    held.add_notice("The C compiler, in Ruvy itself", &[CLANG_NOTICE.as_bytes(), file(&zlib, "LICENSE-APACHE")?].concat());
+    let zlib = Files::from_iter(
+        ZLIB.unpack(|path| path.starts_with("src/zlib/") || path.starts_with("LIC"))?,
+    );
+    held.add_notice(
+        "The C compiler, in Ruvy itself",
+        &[CLANG_NOTICE.as_bytes(), file(&zlib, "LICENSE-APACHE")?].concat(),
+    );
     let zlib = below(&zlib, "src/zlib/");
     held.add_notice("zlib, in modules whose gems use it", file(&zlib, "LICENSE")?);
     held.add_headers(&zlib, &["zconf.h", "zlib.h"])?;
@@ -97,8 +103,10 @@ pub fn make(directory: &Path, compiler: &mut Compiler, home: Files) -> Result<He
     held.add_headers(&sqlite, &["sqlite3.h", "sqlite3ext.h"])?;
     held.add(directory, compiler, "sqlite3", &sqlite, &SQLITE_FLAGS)?;
     let locking = compiler.add_directory("locking", "guest/sqlite".as_ref())?.sources("locking");
-    let objects = compile(compiler, "locking", &locking, &[&STRICT[..], &["-Os", "-Isqlite3"]].concat())?;
-    held.objects.extend(objects.into_iter().map(|(path, object)| (format!("sqlite3/{path}"), object)));
+    let objects =
+        compile(compiler, "locking", &locking, &[&STRICT[..], &["-Os", "-Isqlite3"]].concat())?;
+    held.objects
+        .extend(objects.into_iter().map(|(path, object)| (format!("sqlite3/{path}"), object)));
     Ok(held)
 }
 
@@ -113,7 +121,8 @@ impl Held {
         flags: &[&str],
     ) -> Result<()> {
         write_all(&directory.join(name), files)?;
-        let mut sources = compiler.add_directory(name, &directory.join(name))?.sources(&format!("{name}/"));
+        let mut sources =
+            compiler.add_directory(name, &directory.join(name))?.sources(&format!("{name}/"));
         sources.retain(|path| path.matches('/').count() == 1);
         let own = format!("-I{name}");
         self.objects.extend(compile(compiler, name, &sources, &[flags, &[&own]].concat())?);
@@ -133,7 +142,12 @@ impl Held {
 }
 
 /// Each object by its source's path.
-pub fn compile(compiler: &Compiler, name: &str, sources: &[String], flags: &[&str]) -> Result<Files> {
+pub fn compile(
+    compiler: &Compiler,
+    name: &str,
+    sources: &[String],
+    flags: &[&str],
+) -> Result<Files> {
     ensure!(!sources.is_empty(), "{name} has no C");
     let objects = compiler.compile(sources, flags)?;
     sources.iter().zip(objects).map(|(name, path)| Ok((name.clone(), fs::read(path)?))).collect()

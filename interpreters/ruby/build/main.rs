@@ -16,7 +16,8 @@ use ruvy_cc::{Compiler, STRICT};
 use ruvy_fetch::{CLANG, RUBY, RUBY_HEADERS, SQLITE, ZLIB};
 
 /// What a gem's cached objects come from, and what a cached engine does.
-const TOOLCHAIN_INPUTS: [&str; 5] = ["build", "guest/api", "guest/include", "guest/sqlite", "src/native"];
+const TOOLCHAIN_INPUTS: [&str; 5] =
+    ["build", "guest/api", "guest/include", "guest/sqlite", "src/native"];
 const ENGINE_INPUTS: [&str; 6] =
     ["build", "guest", "src/adapt", "src/prune", "src/assets", "src/extensions.rs"];
 
@@ -26,7 +27,8 @@ fn compile_glue(out: &Path) -> Result<()> {
     let mut compiler = Compiler::default();
     compiler.add_directory("core", &core)?.add_file("ruby/engine.h", "guest/engine.h".as_ref());
     for directory in ["files", "system"] {
-        compiler.add_directory(&format!("ruby/{directory}"), &Path::new("guest").join(directory))?;
+        compiler
+            .add_directory(&format!("ruby/{directory}"), &Path::new("guest").join(directory))?;
     }
     let sources = compiler.sources("ruby");
     let objects =
@@ -39,7 +41,10 @@ fn main() -> Result<()> {
     packages.iter().for_each(|each| println!("cargo::rerun-if-env-changed={}", each.variable));
     let hashes = packages.map(|each| each.sha256).concat();
     ruvy_fetch::fingerprint(&ENGINE_INPUTS, hashes.as_bytes())?;
-    println!("cargo::rustc-env=RUVY_TOOLCHAIN={}", ruvy_fetch::digest(&TOOLCHAIN_INPUTS, hashes.as_bytes())?);
+    println!(
+        "cargo::rustc-env=RUVY_TOOLCHAIN={}",
+        ruvy_fetch::digest(&TOOLCHAIN_INPUTS, hashes.as_bytes())?
+    );
     let out = PathBuf::from(env::var_os("OUT_DIR").context("OUT_DIR is not set")?);
     let names = ["dist/ruby.wasm", "dist/ruby.debug+stdlib.wasm", "dist/LICENSE", "dist/NOTICE"];
     let [engine, debug, license, notice] = RUBY.files(names)?;

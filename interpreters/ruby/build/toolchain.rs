@@ -39,14 +39,16 @@ pub struct Toolchain {
 /// `functions` and `variables` are the tables of `symbols.rs`.
 pub fn make(out: &Path, series: &str, functions: &str, variables: &str) -> Result<Toolchain> {
     compress_clang(out)?;
-    let (include, gems) = (format!("include/ruby-{series}.0/"), format!("lib/ruby/gems/{series}.0/"));
+    let (include, gems) =
+        (format!("include/ruby-{series}.0/"), format!("lib/ruby/gems/{series}.0/"));
     let shared_library = format!("lib/libruby.so.{series}.");
     let native = RUBY_HEADERS.unpack(|path| {
         let is_held = path.strip_prefix(&gems).is_some_and(held::is_of_a_gem);
         is_held || path.starts_with(&include) || path.starts_with(&shared_library)
     })?;
     let native = Files::from_iter(native);
-    let (_, ruby) = below(&native, &shared_library).pop().context("the headers come with no libruby")?;
+    let (_, ruby) =
+        below(&native, &shared_library).pop().context("the headers come with no libruby")?;
 
     let (mut objects, libc_names) = libc()?;
     let offer = offer::table(&ruby, &libc_names, functions, variables)?;
@@ -95,7 +97,8 @@ fn libc() -> Result<(Files, Vec<String>)> {
             let member = member?;
             let name = String::from_utf8_lossy(member.name());
             if !LEFT_OUT.iter().any(|start| name.starts_with(start)) {
-                members.push((format!("libc/{}-{name}", members.len()), member.data(&*bytes)?.into()));
+                members
+                    .push((format!("libc/{}-{name}", members.len()), member.data(&*bytes)?.into()));
             }
         }
     }

@@ -31,7 +31,12 @@ pub fn load(context: &Context) -> Result<Loaded> {
     Ok(Loaded { engine: Some(engine), ..loaded })
 }
 
-fn boot(context: &Context, extensions: &[Extension], reach: Reach, shared: Inventory) -> Result<Loaded> {
+fn boot(
+    context: &Context,
+    extensions: &[Extension],
+    reach: Reach,
+    shared: Inventory,
+) -> Result<Loaded> {
     let project = &reach.project;
     context.report(Event::Step("Loading the program"));
     let mut sandbox = context.sandbox(boot_files(context, &reach, &shared)?, project)?;
@@ -167,7 +172,11 @@ fn boot_files(context: &Context, reach: &Reach, shared: &Inventory) -> Result<Fi
     }
     for (stem, reason) in reach.absent.iter().filter(|_| held::are_in_engine(context)) {
         // The reason may name a directory of this machine, which a module must not.
-        plan.push("absent", stem, reason.split_once("` in ").map_or(reason.clone(), |(start, _)| format!("{start}`")));
+        plan.push(
+            "absent",
+            stem,
+            reason.split_once("` in ").map_or(reason.clone(), |(start, _)| format!("{start}`")),
+        );
     }
     if !context.options.warmups.is_empty() {
         let path = format!("{BOOT_DIRECTORY}/late.rb");

@@ -149,8 +149,7 @@ impl<'a> Scanner<'a> {
 
     pub fn read_gemspec(&mut self, path: &Path) -> Result<Spec> {
         let said = self.ask("gemspec", &host_shaped(path), b"")?;
-        let Some([name, version, extensions, require_paths @ ..]) =
-            said.first().map(Vec::as_slice)
+        let Some([name, version, extensions, require_paths @ ..]) = said.first().map(Vec::as_slice)
         else {
             bail!("the gemspec reader said {said:?}")
         };

@@ -35,7 +35,7 @@ module Ruvy
       @script ||= Fiber.new { configure(*rest.force_encoding(Encoding::UTF_8).split("\0")) }
       @script.resume(kind == "made", *rest.split("\0", 2))
     rescue Exception => e # rubocop:disable Lint/RescueException
-      STDERR.puts("#{e.message} (#{e.class})".gsub("#{Copy::ROOT}/", "")) unless e.is_a?(SystemExit) # rubocop:disable Style/GlobalStdStream
+      report("#{e.message} (#{e.class})\n".gsub("#{Copy::ROOT}/", "")) unless e.is_a?(SystemExit)
       finish(nil)
       raise
     end

@@ -16,7 +16,8 @@ static void mark_roots(void *) {
 
 void rb_gc_register_address(VALUE *place) {
     // With no write barrier, even a minor collection marks this.
-    static const rb_data_type_t HOLDER = {.wrap_struct_name = "roots", .function.dmark = mark_roots};
+    static const rb_data_type_t HOLDER = {.wrap_struct_name = "roots",
+                                          .function.dmark = mark_roots};
     VALUE value = *place;
     if (!roots.room) rb_gc_register_mark_object(rb_data_typed_object_wrap(0, &roots, &HOLDER));
     if (roots.count == roots.room) {

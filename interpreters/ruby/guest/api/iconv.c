@@ -1,4 +1,5 @@
-// iconv on Ruby's converters. wasi-libc's cannot write Chinese or Korean, and has tables of its own.
+// iconv on Ruby's converters. wasi-libc's cannot write Chinese or Korean, and has tables of its
+// own.
 
 #include <errno.h>
 #include <iconv.h>
@@ -8,8 +9,9 @@
 
 // Names that iconv knows and Ruby does not, each before Ruby's.
 static const char *const ALIASES[][2] = {
-    {"UTF8", "UTF-8"},       {"LATIN1", "ISO-8859-1"}, {"UCS-2", "UTF-16LE"},
-    {"UCS-2LE", "UTF-16LE"}, {"UCS-4", "UTF-32BE"},    {"SHIFT-JIS", "Shift_JIS"},
+    {"UTF8", "UTF-8"},       {"LATIN1", "ISO-8859-1"},
+    {"UCS-2", "UTF-16LE"},   {"UCS-2LE", "UTF-16LE"},
+    {"UCS-4", "UTF-32BE"},   {"SHIFT-JIS", "Shift_JIS"},
     {"WCHAR_T", "UTF-32LE"}, {"", "UTF-8"},
 };
 
@@ -87,7 +89,8 @@ static size_t finish(struct conversion *conversion, char **out, size_t *room) {
         *out = (char *)end;
         if (result == econv_destination_buffer_full) return fail(E2BIG);
     }
-    conversion->converter = rb_econv_open(rb_enc_name(conversion->source), rb_enc_name(conversion->target), 0);
+    conversion->converter =
+        rb_econv_open(rb_enc_name(conversion->source), rb_enc_name(conversion->target), 0);
     rb_econv_close(old);
     return 0;
 }

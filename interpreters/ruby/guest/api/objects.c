@@ -13,7 +13,9 @@ VALUE rb_gvar_get(ID name);
 
 void rb_check_frozen(VALUE object) { rb_check_frozen_inline(object); }
 
-void rb_error_frozen(const char *what) { rb_raise(rb_eFrozenError, "can't modify frozen %s", what); }
+void rb_error_frozen(const char *what) {
+    rb_raise(rb_eFrozenError, "can't modify frozen %s", what);
+}
 
 void rb_check_type(VALUE object, int type) {
     bool is_typed = RB_TYPE_P(object, T_DATA) && RTYPEDDATA_P(object);
@@ -52,7 +54,9 @@ void rb_define_protected_method(VALUE class, const char *name, VALUE (*function)
     SEND(class, "protected", ID2SYM(rb_intern(name)));
 }
 
-void rb_remove_method(VALUE class, const char *name) { rb_remove_method_id(class, rb_intern(name)); }
+void rb_remove_method(VALUE class, const char *name) {
+    rb_remove_method_id(class, rb_intern(name));
+}
 
 int rb_method_boundp(VALUE class, ID name, int is_public) {
     if (RTEST(SEND(class, "method_defined?", ID2SYM(name)))) return true;
@@ -118,7 +122,8 @@ static VALUE add_members(VALUE all, va_list names) {
 VALUE rb_struct_define(const char *name, ...) {
     va_list rest;
     va_start(rest, name);
-    VALUE all = add_members(name ? rb_ary_new_from_args(1, rb_str_new_cstr(name)) : rb_ary_new(), rest);
+    VALUE all =
+        add_members(name ? rb_ary_new_from_args(1, rb_str_new_cstr(name)) : rb_ary_new(), rest);
     va_end(rest);
     return rb_apply(rb_cStruct, rb_intern("new"), all);
 }

@@ -42,7 +42,8 @@ void rb_io_check_initialized(rb_io_t *io) {
 
 void rb_io_check_readable(rb_io_t *io) { rb_io_check_char_readable(io); }
 
-// Every thread is a Fiber of one native thread, so a lock has no state, as the engine's others show.
+// Every thread is a Fiber of one native thread, so a lock has no state, as the engine's others
+// show.
 void rb_nativethread_lock_initialize(rb_nativethread_lock_t *lock) {
     rb_native_mutex_initialize(lock);
 }

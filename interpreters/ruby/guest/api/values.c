@@ -44,7 +44,9 @@ VALUE rb_str_buf_cat(VALUE string, const char *bytes, long length) {
     return rb_str_cat(string, bytes, length);
 }
 
-VALUE rb_str_cat2(VALUE string, const char *text) { return rb_str_cat(string, text, length_of(text)); }
+VALUE rb_str_cat2(VALUE string, const char *text) {
+    return rb_str_cat(string, text, length_of(text));
+}
 
 VALUE rb_str_buf_cat2(VALUE string, const char *text) { return rb_str_cat2(string, text); }
 
@@ -54,7 +56,9 @@ VALUE rb_str_export(VALUE string) {
     return rb_str_export_to_enc(string, rb_default_external_encoding());
 }
 
-VALUE rb_str_export_locale(VALUE string) { return rb_str_export_to_enc(string, rb_locale_encoding()); }
+VALUE rb_str_export_locale(VALUE string) {
+    return rb_str_export_to_enc(string, rb_locale_encoding());
+}
 
 VALUE rb_str_scrub(VALUE string, VALUE replacement) {
     if (rb_enc_str_coderange(string) != ENC_CODERANGE_BROKEN) return Qnil;

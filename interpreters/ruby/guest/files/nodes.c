@@ -84,8 +84,8 @@ static void make_root(void) {
     add_fixture(root, "tmp", __WASI_FILETYPE_DIRECTORY, 01777);
     struct node *devices = add_fixture(root, "dev", __WASI_FILETYPE_DIRECTORY, 0755);
     for (int stream = RANDOM_STREAM; stream <= 2; stream++) {
-        struct node *device =
-            add_fixture(devices, DEVICES[stream - RANDOM_STREAM], __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
+        struct node *device = add_fixture(devices, DEVICES[stream - RANDOM_STREAM],
+                                          __WASI_FILETYPE_CHARACTER_DEVICE, 0666);
         device->stream = (int8_t)stream;
     }
 }

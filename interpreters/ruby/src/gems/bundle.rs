@@ -51,9 +51,11 @@ impl Bundle {
     /// One with only the gems that come with Ruby, and those of a shared engine. `directory` is
     /// where Bundler's settings are.
     pub(super) fn new(directory: &Path, tools: &Tools, shared: &[Gem]) -> Self {
-        let (homes, has_old_engine) = (GemHomes::find(directory), !held::are_in_engine(tools.context));
+        let (homes, has_old_engine) =
+            (GemHomes::find(directory), !held::are_in_engine(tools.context));
         let cache = setting(directory, "BUNDLE_CACHE_PATH").unwrap_or("vendor/cache".into());
-        let own_places = [directory.into(), directory.join(cache), tools.project.entry.host.with_file_name("")];
+        let own_places =
+            [directory.into(), directory.join(cache), tools.project.entry.host.with_file_name("")];
         let bundled = |(name, version)| {
             let root = format!("{ENGINE_GEMS}/gems/{name}-{version}");
             Gem { is_bundled: true, ..Gem::new(name, version, root, &["lib".into()]) }
@@ -314,8 +316,9 @@ impl Bundle {
         }
         let elsewhere =
             self.elsewhere.iter().map(|(name, version)| (name.as_str(), version.as_str()));
-        let built_in: Vec<_> =
-            engine_gems("specifications/default").chain(self.has_old_engine.then_some(OLD_BIGDECIMAL)).collect();
+        let built_in: Vec<_> = engine_gems("specifications/default")
+            .chain(self.has_old_engine.then_some(OLD_BIGDECIMAL))
+            .collect();
         for (name, version) in elsewhere.chain(built_in) {
             records.push("gem", format!("{name} {version}"), "");
         }

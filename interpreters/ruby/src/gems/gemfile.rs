@@ -193,7 +193,9 @@ fn is_worth_compiling(bundle: &Bundle, gem: &Locked, installed: &Installed, tool
     let Some(own) = bundle.gem(&gem.name).filter(|own| own.is_bundled) else { return false };
     let is_held = held::GEMS.iter().any(|(name, _)| *name == own.name);
     let is_the_same = is_held && own.version == gem.version && gem.origin == Origin::Registry;
-    !is_the_same && tools.context.shared.is_none() && Source::find(installed, &bundle.package_places).is_ok()
+    !is_the_same
+        && tools.context.shared.is_none()
+        && Source::find(installed, &bundle.package_places).is_ok()
 }
 
 /// A gem in a source tree, where Bundler runs the gemspecs up to two directories deep to find it.

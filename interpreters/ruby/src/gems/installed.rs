@@ -106,11 +106,18 @@ impl GemHomes {
         let stem = feature.trim_end_matches(".rb").trim_end_matches(".so");
         let [source, built @ ..] = ["rb", "so", "bundle"].map(|end| format!("{stem}.{end}"));
         self.all().iter().filter(move |gem| {
-            let own = gem.root.iter().flat_map(|root| gem.require_paths.iter().map(|path| root.join(path)));
+            let own = gem
+                .root
+                .iter()
+                .flat_map(|root| gem.require_paths.iter().map(|path| root.join(path)));
             let own = Vec::from_iter(own);
-            let has = |directories: &[PathBuf], file| directories.iter().any(|each| each.join(file).is_file());
-            let has_built = |directories: &[PathBuf]| built.iter().any(|file| has(directories, file));
-            let is_extension = || gem.name == stem || has_built(&own) || has_built(&gem.extension_directories());
+            let has = |directories: &[PathBuf], file| {
+                directories.iter().any(|each| each.join(file).is_file())
+            };
+            let has_built =
+                |directories: &[PathBuf]| built.iter().any(|file| has(directories, file));
+            let is_extension =
+                || gem.name == stem || has_built(&own) || has_built(&gem.extension_directories());
             has(&own, &source) || gem.root.is_some() && gem.has_extension() && is_extension()
         })
     }
@@ -167,7 +174,12 @@ impl Installed {
             version: version.into(),
             root: with_files(&home.join("gems").join(gemspec.file_stem()?)),
             require_paths: paths.split('\0').map(str::to_owned).collect(),
-            extensions: stubs.next().into_iter().flat_map(|all| all.split('\0')).map(str::to_owned).collect(),
+            extensions: stubs
+                .next()
+                .into_iter()
+                .flat_map(|all| all.split('\0'))
+                .map(str::to_owned)
+                .collect(),
             is_precompiled: platform != "ruby",
             gemspec,
         })

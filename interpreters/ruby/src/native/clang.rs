@@ -123,7 +123,10 @@ impl<'a> Clang<'a> {
                 anyhow::Ok(())
             })?;
         }
-        let output = |(file, (is_made, printed)): (Vec<u8>, (bool, String))| Output { file: is_made.then_some(file), printed };
+        let output = |(file, (is_made, printed)): (Vec<u8>, (bool, String))| Output {
+            file: is_made.then_some(file),
+            printed,
+        };
         Ok(results.into_iter().flatten().map(output).collect())
     }
 
@@ -134,7 +137,8 @@ impl<'a> Clang<'a> {
         for (path, contents) in toolchain::headers() {
             write(&self.directory.path().join("usr").join(path), contents)?;
         }
-        let announce = || self.context.report(Event::Step("Preparing the C compiler (first use only)"));
+        let announce =
+            || self.context.report(Event::Step("Preparing the C compiler (first use only)"));
         let tool = Tool::compile(&toolchain::clang(), announce)?;
         Ok(self.tool.get_or_init(|| tool))
     }
@@ -160,5 +164,6 @@ fn run_one(tool: &Tool, top: &Path, command: &Command) -> Result<(Vec<u8>, (bool
 
 fn write(path: &Path, contents: &[u8]) -> Result<()> {
     let made = path.parent().map_or(Ok(()), fs::create_dir_all);
-    made.and_then(|()| fs::write(path, contents)).with_context(|| format!("cannot write {}", path.display()))
+    made.and_then(|()| fs::write(path, contents))
+        .with_context(|| format!("cannot write {}", path.display()))
 }

@@ -64,7 +64,8 @@ mod tests {
             a.c:2:2: warning: loses precision: 'int64_t' (aka 'long long') to 'int' [-Wshorten-64-to-32]\n\
             ../b.h:3:2: warning: loses precision: 'long long' to 'size_t' (aka 'unsigned long') [-Wshorten-64-to-32]\n\
             a.c:4:2: fatal error: 'x.h' file not found\n";
-        let cuts = read(printed, "ext/a").filter(Diagnostic::is_of_a_cut).flat_map(|each| each.place);
+        let cuts =
+            read(printed, "ext/a").filter(Diagnostic::is_of_a_cut).flat_map(|each| each.place);
         assert_eq!(Vec::from_iter(cuts), ["ext/a/a.c:1", "ext/b.h:3"]);
         assert_eq!(first_error(printed, "ext/a"), "ext/a/a.c:4: 'x.h' file not found");
     }

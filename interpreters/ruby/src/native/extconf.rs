@@ -15,7 +15,8 @@ use crate::plan::{self, BOOT_DIRECTORY, Records};
 const READ_ONLY: &str = "/ruvy/gem";
 
 /// mkmf looks for this, and does not read it.
-const RUBY_HEADER: &str = concat!("/usr/local/include/ruby-", env!("RUBY_API_VERSION"), "/ruby/ruby.h");
+const RUBY_HEADER: &str =
+    concat!("/usr/local/include/ruby-", env!("RUBY_API_VERSION"), "/ruby/ruby.h");
 
 /// How much of what a failed script printed is shown.
 const LAST_LINES: usize = 6;
@@ -35,7 +36,8 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
     let mut sandbox = start(context, job)?;
     let names = job.recipe.libraries.iter().flat_map(|library| library.names).copied();
     let vendored = Vec::from_iter(names).join(" ");
-    let mut request = [&["run", script, &vendored], job.recipe.arguments].concat().join("\0").into_bytes();
+    let mut request =
+        [&["run", script, &vendored], job.recipe.arguments].concat().join("\0").into_bytes();
     let (mut makefile, mut last_error) = (Makefile::default(), None);
     loop {
         // A limit is no fault of the gem's, so that error is not a `Problem`.
@@ -52,7 +54,8 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
                 ("cc", [directory, words @ ..]) => {
                     job.clang.add(std::mem::take(&mut files))?;
                     let output = answer.insert(job.check(directory, words)?);
-                    last_error = output.file.is_none().then(|| first_error(&output.printed, directory));
+                    last_error =
+                        output.file.is_none().then(|| first_error(&output.printed, directory));
                 }
                 ("feature", [name]) => makefile.feature.clone_from(name),
                 ("flags", words) => makefile.flags = words.into(),
@@ -65,7 +68,8 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
             _ if !is_well => bail!(failure(&mut sandbox, script, last_error)),
             Some(Output { file, printed }) => {
                 let status = if file.is_some() { "made" } else { "failed" };
-                request = [status.as_bytes(), printed.as_bytes(), &file.unwrap_or_default()].join(&0);
+                request =
+                    [status.as_bytes(), printed.as_bytes(), &file.unwrap_or_default()].join(&0);
             }
             None => return Ok(makefile),
         }
@@ -75,9 +79,13 @@ pub fn run(context: &Context, job: &mut Job, script: &str) -> Result<Makefile> {
 fn failure(sandbox: &mut Sandbox, script: &str, last_error: Option<String>) -> Problem {
     let output = String::from_utf8_lossy(&sandbox.take_output()).into_owned();
     let lines = Vec::from_iter(output.lines().filter(|line| !line.trim().is_empty()));
-    let last = lines[lines.len().saturating_sub(LAST_LINES)..].iter().map(|line| (*line).to_owned());
+    let last =
+        lines[lines.len().saturating_sub(LAST_LINES)..].iter().map(|line| (*line).to_owned());
     let last = last.chain(last_error.map(|error| format!("(its last check failed: {error})")));
-    Problem(format!("its {script} failed:{}", String::from_iter(last.map(|line| format!("\n  {line}")))))
+    Problem(format!(
+        "its {script} failed:{}",
+        String::from_iter(last.map(|line| format!("\n  {line}")))
+    ))
 }
 
 fn start(context: &Context, job: &Job) -> Result<Sandbox> {
@@ -89,7 +97,11 @@ fn start(context: &Context, job: &Job) -> Result<Sandbox> {
     let mut plan = Records::default();
     plan.push("require", format!("{BOOT_DIRECTORY}/extconf/main.rb"), "");
     plan::add_boot_files(&mut files, &format!("{BOOT_DIRECTORY}/boot.rb"), &plan)?;
-    let gem = Source { host: job.clang.gem(), guest: READ_ONLY.into(), owner: Owner::Package(job.gem.into()) };
+    let gem = Source {
+        host: job.clang.gem(),
+        guest: READ_ONLY.into(),
+        owner: Owner::Package(job.gem.into()),
+    };
     let mut sandbox = context.helper(files, &Project::only(gem))?;
     let booted = sandbox.call("ruvy_boot", &[])? != 0;
     let said = sandbox.take_messages().concat();

@@ -20,20 +20,31 @@ pub struct Features {
 impl Features {
     pub fn of(gem: &Installed) -> Self {
         let mut features = Self::default();
-        let own = gem.root.iter().flat_map(|root| gem.require_paths.iter().map(|path| (root.join(path), Some(path))));
-        for (directory, in_gem) in own.chain(gem.extension_directories().into_iter().map(|path| (path, None))) {
+        let own = gem
+            .root
+            .iter()
+            .flat_map(|root| gem.require_paths.iter().map(|path| (root.join(path), Some(path))));
+        for (directory, in_gem) in
+            own.chain(gem.extension_directories().into_iter().map(|path| (path, None)))
+        {
             for (path, _) in files_below(&directory) {
-                let Some(name) = SHARED_OBJECTS.iter().find_map(|end| path.strip_suffix(end)) else { continue };
+                let Some(name) = SHARED_OBJECTS.iter().find_map(|end| path.strip_suffix(end))
+                else {
+                    continue;
+                };
                 features.built.extend(in_gem.map(|directory| format!("{directory}/{name}.so")));
                 features.names.insert(name.into());
             }
         }
         let scripts = gem.extensions.iter().filter_map(|path| Path::new(path).parent());
         let directories = BTreeSet::from_iter(scripts.chain([Path::new("ext")]));
-        for directory in gem.root.iter().flat_map(|root| directories.iter().map(|path| root.join(path))) {
+        for directory in
+            gem.root.iter().flat_map(|root| directories.iter().map(|path| root.join(path)))
+        {
             for (path, host) in files_below(&directory) {
                 if [".rb", ".c", ".cc", ".cpp", ".cxx"].iter().any(|end| path.ends_with(end)) {
-                    features.read(&String::from_utf8_lossy(&std::fs::read(host).unwrap_or_default()));
+                    features
+                        .read(&String::from_utf8_lossy(&std::fs::read(host).unwrap_or_default()));
                 }
             }
         }

@@ -68,14 +68,19 @@ pub fn compile(context: &Context, gem: &Installed, places: &[PathBuf]) -> Result
 
     let (mut rest, is_alone) = (&bytes[..], built.extensions.len() == 1);
     for Extension { feature, sizes, library, .. } in &mut built.extensions {
-        let own = |(name, size): &(String, usize)| (name.clone(), rest.split_off(..*size).unwrap_or_default().to_vec());
+        let own = |(name, size): &(String, usize)| {
+            (name.clone(), rest.split_off(..*size).unwrap_or_default().to_vec())
+        };
         let objects = Objects::from_iter(sizes.iter().map(own));
         let mut name = format!("{}-{}", gem.name, gem.version);
         if !is_alone {
             name += &format!("/{}", stem(feature));
         }
         // An edit to the gem's Ruby gives the same objects, and so needs no new engine.
-        let key = format!("{name} {feature} {}", source::digest(objects.iter().map(|(name, bytes)| (name, bytes))));
+        let key = format!(
+            "{name} {feature} {}",
+            source::digest(objects.iter().map(|(name, bytes)| (name, bytes)))
+        );
         *library = Some(toolchain::library(&name, &key, feature, objects));
     }
     Ok(built)
@@ -84,7 +89,8 @@ pub fn compile(context: &Context, gem: &Installed, places: &[PathBuf]) -> Result
 /// Returns the objects, end to end.
 fn build(context: &Context, gem: &Installed, tree: Tree) -> Result<(Vec<u8>, Built)> {
     let (scripts, recipe) = (source::scripts(gem, &tree), recipes::recipe(&gem.name));
-    let (mut bytes, mut built) = (Vec::new(), Built { requires: requires(&tree), ..Built::default() });
+    let (mut bytes, mut built) =
+        (Vec::new(), Built { requires: requires(&tree), ..Built::default() });
     let clang = Clang::new(context, tree)?;
     let mut job = Job { gem: &gem.name, recipe, clang, vendored: Vec::new(), includes: Vec::new() };
     if let Err(error) = vendored::build(&mut job) {
@@ -115,7 +121,8 @@ fn build_one(context: &Context, job: &mut Job, script: &str) -> Result<(Extensio
         own.any(|path| ends.iter().any(|end| path.ends_with(end)))
     };
     let (has_c, has_cplusplus) = (has(&[".c"]), has(&CPLUSPLUS));
-    let refuse = |language| Problem(format!("it is written in {language}, and Ruvy compiles only C"));
+    let refuse =
+        |language| Problem(format!("it is written in {language}, and Ruvy compiles only C"));
     if has(&["Cargo.toml"]) && !has_c {
         bail!(refuse("Rust"));
     } else if has_cplusplus && !has_c {
@@ -136,7 +143,8 @@ fn build_one(context: &Context, job: &mut Job, script: &str) -> Result<(Extensio
     compiler.retain(|flag| flag != "-w" && !UNWANTED.iter().any(|start| flag.starts_with(start)));
     let more = [&LENIENT[..], &diagnostics::WARNINGS, &["-c"]].concat();
     let command = |path: &String| job.command(directory, &compiler, &[&more[..], &[path]].concat());
-    let (objects, said) = job.compile(&Vec::from_iter(makefile.sources.iter().map(command)), job.gem)?;
+    let (objects, said) =
+        job.compile(&Vec::from_iter(makefile.sources.iter().map(command)), job.gem)?;
     let cuts = said.iter().flat_map(|printed| diagnostics::read(printed, directory));
     let cuts = cuts.filter(|each| each.is_of_a_cut()).flat_map(|each| each.place).collect();
 
@@ -152,8 +160,16 @@ fn requires(tree: &Tree) -> BTreeSet<String> {
     for (_, text) in tree.iter().filter(|(path, _)| path.ends_with(".c") || path.ends_with(".h")) {
         let text = String::from_utf8_lossy(text);
         let lines = text.lines().filter(|line| line.contains("rb_") && line.contains("require"));
-        let is_feature = |text: &&str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-/.".contains(c));
-        found.extend(lines.flat_map(|line| line.split(['"', '\'']).skip(1)).filter(is_feature).map(str::to_owned));
+        let is_feature = |text: &&str| {
+            !text.is_empty()
+                && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-/.".contains(c))
+        };
+        found.extend(
+            lines
+                .flat_map(|line| line.split(['"', '\'']).skip(1))
+                .filter(is_feature)
+                .map(str::to_owned),
+        );
     }
     found
 }

@@ -52,7 +52,9 @@ impl Flags {
     pub fn parse(words: &[String]) -> Self {
         let (mut flags, mut words) = (Self::default(), words.iter());
         while let Some(word) = words.next() {
-            let archive = word.strip_suffix(".a").and_then(|path| path.rsplit('/').next()?.strip_prefix("lib"));
+            let archive = word
+                .strip_suffix(".a")
+                .and_then(|path| path.rsplit('/').next()?.strip_prefix("lib"));
             if let Some(library) = word.strip_prefix("-l").or(archive) {
                 flags.libraries.push(library.into());
             } else if word == "-o" || word == "-Xlinker" {
@@ -77,7 +79,12 @@ impl Job<'_> {
         let outputs = self.clang.run(commands, &format!("Compiling {what}"))?;
         let (mut objects, mut said) = (Objects::new(), Vec::new());
         for (command, Output { file, printed }) in commands.iter().zip(outputs) {
-            let error = || Problem(format!("its C does not compile: {}", diagnostics::first_error(&printed, &command.directory)));
+            let error = || {
+                Problem(format!(
+                    "its C does not compile: {}",
+                    diagnostics::first_error(&printed, &command.directory)
+                ))
+            };
             let name = command.arguments.last().and_then(|path| path.rsplit('/').next());
             objects.push((name.unwrap_or_default().into(), file.ok_or_else(error)?));
             said.push(printed);
@@ -90,10 +97,13 @@ impl Job<'_> {
         let Flags { compiler, libraries } = Flags::parse(words);
         let links = !compiler.iter().any(|word| word == "-c" || word == "-E");
         let command = self.command(directory, &compiler, if links { &["-c"] } else { &[] });
-        let mut output = self.clang.run(&[command], &format!("Configuring {}", self.gem))?.remove(0);
+        let mut output =
+            self.clang.run(&[command], &format!("Configuring {}", self.gem))?.remove(0);
         if links && let Some(object) = output.file.clone() {
             match self.link(vec![("conftest.c".into(), object)], &libraries, &MAINS) {
-                Err(error) if error.is::<Problem>() => output = Output { file: None, printed: format!("error: {error}\n") },
+                Err(error) if error.is::<Problem>() => {
+                    output = Output { file: None, printed: format!("error: {error}\n") }
+                }
                 other => _ = other?,
             }
         }
@@ -101,7 +111,12 @@ impl Job<'_> {
     }
 
     /// Adds the libraries' objects, and fails unless all is there that one of the `roots` needs.
-    pub fn link(&self, mut objects: Objects, libraries: &[String], roots: &[&str]) -> Result<Objects> {
+    pub fn link(
+        &self,
+        mut objects: Objects,
+        libraries: &[String],
+        roots: &[&str],
+    ) -> Result<Objects> {
         objects.extend(self.vendored.iter().cloned());
         let is_known = |name: &&String| {
             let mut vendored = self.recipe.libraries.iter().flat_map(|library| library.names);
@@ -110,21 +125,30 @@ impl Job<'_> {
                 || vendored.any(|own| own == name)
         };
         if let Some(name) = libraries.iter().find(|name| !is_known(name)) {
-            return Err(Problem(format!("it needs the library lib{name}, which Ruvy does not have")).into());
+            return Err(Problem(format!(
+                "it needs the library lib{name}, which Ruvy does not have"
+            ))
+            .into());
         }
-        let held = held::LIBRARIES.into_iter().filter(|name| libraries.iter().any(|own| own == name));
+        let held =
+            held::LIBRARIES.into_iter().filter(|name| libraries.iter().any(|own| own == name));
         objects.extend(held.flat_map(toolchain::objects));
 
         let borrowed = Vec::from_iter(objects.iter().map(|(name, bytes)| (&**name, &**bytes)));
         let system = toolchain::system();
         let missing = system.missing(&borrowed, roots)?;
-        let (lacking, missing): (Vec<_>, Vec<_>) = missing.into_iter().partition(|(name, _)| roots.contains(name));
+        let (lacking, missing): (Vec<_>, Vec<_>) =
+            missing.into_iter().partition(|(name, _)| roots.contains(name));
         let problem = match (&missing[..], lacking.len() == roots.len()) {
             (_, true) => format!("it defines no `{}`", roots.join("` or `")),
             ([], _) => return Ok(objects),
             ([(name, user), ..], _) => {
-                let others = Vec::from_iter(missing[1..].iter().map(|(name, _)| format!(", `{name}`")));
-                format!("{user} needs `{name}`{}, which neither the engine nor WASI has", others.concat())
+                let others =
+                    Vec::from_iter(missing[1..].iter().map(|(name, _)| format!(", `{name}`")));
+                format!(
+                    "{user} needs `{name}`{}, which neither the engine nor WASI has",
+                    others.concat()
+                )
             }
         };
         Err(Problem(problem).into())

@@ -17,7 +17,16 @@ const MOST_BYTES: u64 = 500_000_000;
 
 /// No build of an extension reads these, at the top of a gem.
 const UNREAD: [&str; 11] = [
-    "benchmark", "doc", "docs", "log", "node_modules", "pkg", "spec", "target", "test", "tmp",
+    "benchmark",
+    "doc",
+    "docs",
+    "log",
+    "node_modules",
+    "pkg",
+    "spec",
+    "target",
+    "test",
+    "tmp",
     "vendor/bundle",
 ];
 
@@ -73,7 +82,8 @@ impl Source {
                     let data = unpack(&bytes[..])?.remove("data.tar.gz");
                     unpack(GzDecoder::new(&data.context("it has no data.tar.gz")?[..]))
                 };
-                let mut tree = unpack().with_context(|| format!("{} is damaged", shown(&path).display()))?;
+                let mut tree =
+                    unpack().with_context(|| format!("{} is damaged", shown(&path).display()))?;
                 tree.retain(|path, _| is_read(path));
                 Ok(tree)
             }
@@ -130,7 +140,8 @@ pub fn unpack(archive: impl Read) -> Result<Tree> {
 
 /// Whether a relative path stays below its directory, on any system.
 pub fn is_plain(path: &str) -> bool {
-    path.split('/').all(|part| !["", ".", ".."].contains(&part) && !part.contains(['\\', ':', '\0']))
+    path.split('/')
+        .all(|part| !["", ".", ".."].contains(&part) && !part.contains(['\\', ':', '\0']))
 }
 
 fn is_read(path: &str) -> bool {
@@ -145,10 +156,16 @@ pub fn read_directory(root: &Path) -> Result<Tree> {
     while let Some(directory) = pending.pop() {
         let host = root.join(&directory);
         note_read(&host);
-        let entries = std::fs::read_dir(&host).with_context(|| format!("cannot read {}", host.display()))?;
+        let entries =
+            std::fs::read_dir(&host).with_context(|| format!("cannot read {}", host.display()))?;
         for entry in entries.flatten() {
             let path = format!("{directory}{}", entry.file_name().display());
-            let is_own = || entry.path().canonicalize().is_ok_and(|real| real.starts_with(root) && real.is_file());
+            let is_own = || {
+                entry
+                    .path()
+                    .canonicalize()
+                    .is_ok_and(|real| real.starts_with(root) && real.is_file())
+            };
             if !is_read(&path) || !is_plain(&path) {
                 continue;
             } else if entry.file_type()?.is_dir() {

@@ -12,17 +12,29 @@ use super::source::{self, Tree};
 const DIRECTORY: &str = ".vendored";
 
 /// They are written for a full POSIX, and only what is reached of them has to link.
-const FLAGS: [&str; 7] = ["-Os", "-w", "-DNDEBUG", "-D_GNU_SOURCE", "-DHAVE_CONFIG_H", "-Wno-implicit-function-declaration", "-c"];
+const FLAGS: [&str; 7] = [
+    "-Os",
+    "-w",
+    "-DNDEBUG",
+    "-D_GNU_SOURCE",
+    "-DHAVE_CONFIG_H",
+    "-Wno-implicit-function-declaration",
+    "-c",
+];
 
 pub fn build(job: &mut Job) -> Result<()> {
     for library in job.recipe.libraries {
         let name = format!("lib{}", library.names[0]);
         let top = format!("{DIRECTORY}/{name}");
-        let files = prepare(library, &job.clang.tree).with_context(|| format!("cannot unpack its {name}"))?;
-        let sources = Vec::from_iter(files.keys().filter(|path| is_compiled(library, path)).cloned());
-        job.clang.add(files.into_iter().map(|(path, text)| (format!("{top}/{path}"), text)).collect())?;
+        let files = prepare(library, &job.clang.tree)
+            .with_context(|| format!("cannot unpack its {name}"))?;
+        let sources =
+            Vec::from_iter(files.keys().filter(|path| is_compiled(library, path)).cloned());
+        job.clang
+            .add(files.into_iter().map(|(path, text)| (format!("{top}/{path}"), text)).collect())?;
 
-        let own = Vec::from_iter(library.includes.iter().map(|path| format!("-I{GEM}/{top}/{path}")));
+        let own =
+            Vec::from_iter(library.includes.iter().map(|path| format!("-I{GEM}/{top}/{path}")));
         let command = |path: &String| job.command(&top, &own, &[&FLAGS[..], &[path]].concat());
         let commands = Vec::from_iter(sources.iter().map(command));
         let (objects, _) = job.compile(&commands, &format!("{name} for {}", job.gem))?;
@@ -47,7 +59,9 @@ fn prepare(library: &Vendored, gem: &Tree) -> Result<Tree> {
     let (start, patches) = match library.source {
         Origin::Archive(start, patches) => (start, patches),
         Origin::Directory(start) => {
-            return Ok(own(start).map(|(path, text)| (path.trim_start_matches('/').into(), text.clone())).collect());
+            return Ok(own(start)
+                .map(|(path, text)| (path.trim_start_matches('/').into(), text.clone()))
+                .collect());
         }
     };
     let (name, archive) = own(start).next_back().with_context(|| format!("it has no {start}*"))?;
@@ -58,7 +72,8 @@ fn prepare(library: &Vendored, gem: &Tree) -> Result<Tree> {
     };
     let is_c = |path: &str| [".c", ".h", ".h.in", ".inc"].iter().any(|end| path.ends_with(end));
     let below_top = |(path, text): (String, _)| Some((path.split_once('/')?.1.to_owned(), text));
-    let mut files = Tree::from_iter(all?.into_iter().filter_map(below_top).filter(|(path, _)| is_c(path)));
+    let mut files =
+        Tree::from_iter(all?.into_iter().filter_map(below_top).filter(|(path, _)| is_c(path)));
     for (name, patch) in own(patches).filter(|(name, _)| name.ends_with(".patch")) {
         apply(&mut files, patch).with_context(|| format!("{patches}{name} does not apply"))?;
     }
@@ -81,7 +96,10 @@ fn apply(files: &mut Tree, patch: &[u8]) -> Result<()> {
         let path = part.lines().find_map(|line| line.strip_prefix("+++ ")?.split_once('/'));
         let path = path.and_then(|(_, path)| path.split('\t').next());
         if let Some(file) = path.and_then(|path| files.get_mut(path)) {
-            *file = diffy::apply_bytes(file, &diffy::Patch::from_bytes(format!("{part}\n").as_bytes())?)?;
+            *file = diffy::apply_bytes(
+                file,
+                &diffy::Patch::from_bytes(format!("{part}\n").as_bytes())?,
+            )?;
         }
     }
     Ok(())
@@ -91,7 +109,10 @@ fn apply(files: &mut Tree, patch: &[u8]) -> Result<()> {
 fn fill_in(library: &Vendored, version: &str, template: &[u8]) -> Vec<u8> {
     let parts = version.split('.').map(|part| part.parse::<u32>().unwrap_or(0));
     let number = parts.chain([0; 3]).take(3).fold(0, |sum, part| sum * 100 + part);
-    let is_name = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_');
+    let is_name = |text: &str| {
+        !text.is_empty()
+            && text.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_')
+    };
     let (text, mut out) = (String::from_utf8_lossy(template), String::new());
     let mut rest = &*text;
     while let Some((before, after)) = rest.split_once('@') {

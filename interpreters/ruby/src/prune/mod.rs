@@ -26,7 +26,8 @@ pub fn prune(module: &mut Module, cuts: &[String]) -> Result<DeadData> {
     }
     let mut extensions = extensions::registrations(module)?;
     extensions.retain(|extension| is_cut(&extension.name));
-    let libraries = Vec::from_iter(module.libraries.iter().filter(|each| is_cut(&each.name)).cloned());
+    let libraries =
+        Vec::from_iter(module.libraries.iter().filter(|each| is_cut(&each.name)).cloned());
     libraries.iter().for_each(|library| code::drop_library(module, library));
     let dropped = code::drop(module, &extensions, !is_cut(OLD_PARSER))?;
     let mut dead_data = data::find(module, &dropped);

@@ -11,8 +11,8 @@ use super::state::{NativeGem, Need, Search};
 use crate::assets::{ENGINE_GEMS, held};
 use crate::gems::gem::{Gem, engine_gems};
 use crate::gems::site::SITE_LIBRARIES;
-use crate::native::features::{Features, stem};
 use crate::native;
+use crate::native::features::{Features, stem};
 use crate::scan::FactKind;
 
 /// A warning names this many of the lines of one extension.
@@ -50,7 +50,9 @@ impl Search<'_> {
     fn resolve_held(&mut self, need: &Need) -> Result<bool> {
         let name = need.fact.text.trim_end_matches(".so");
         let found = held::GEMS.into_iter().find(|(_, feature)| *feature == name);
-        let Some((gem, _)) = found.filter(|_| held::are_in_engine(self.context)) else { return Ok(false) };
+        let Some((gem, _)) = found.filter(|_| held::are_in_engine(self.context)) else {
+            return Ok(false);
+        };
         let is_engines = self.reach.bundle.gem(gem).is_some_and(|gem| gem.is_bundled);
         if is_engines {
             self.add_held(gem, &self.reason(need))?;
@@ -61,7 +63,9 @@ impl Search<'_> {
     /// Keeps the C of one of the gems that come with Ruby.
     pub fn add_held(&mut self, name: &str, reason: &str) -> Result<()> {
         let versions = engine_gems("specifications").filter(|(gem, _)| *gem == name);
-        for ((_, version), (_, feature)) in versions.zip(held::GEMS.iter().filter(|(gem, _)| *gem == name)) {
+        for ((_, version), (_, feature)) in
+            versions.zip(held::GEMS.iter().filter(|(gem, _)| *gem == name))
+        {
             let path = format!("{ENGINE_GEMS}/gems/{name}-{version}/lib/{feature}.so");
             self.reach.files.add(&path, &held::marker(name), Owner::Package(name.into()))?;
         }
@@ -70,7 +74,10 @@ impl Search<'_> {
     }
 
     fn features(&mut self, gem: &Gem) -> &Features {
-        let read = || NativeGem { features: gem.installed.as_ref().map(Features::of).unwrap_or_default(), built: None };
+        let read = || NativeGem {
+            features: gem.installed.as_ref().map(Features::of).unwrap_or_default(),
+            built: None,
+        };
         &self.native.entry(gem.name.clone()).or_insert_with(read).features
     }
 
@@ -96,14 +103,21 @@ impl Search<'_> {
             return Ok(self.fail(need, lacks.unwrap_or(format!("{what} is not installed"))));
         };
         if self.native[&gem.name].built.is_none() {
-            let built = native::compile(self.context, installed, &self.reach.bundle.package_places)?;
+            let built =
+                native::compile(self.context, installed, &self.reach.bundle.package_places)?;
             self.native.entry(gem.name.clone()).and_modify(|own| own.built = Some(built));
         }
-        let NativeGem { features, built: Some(built) } = &self.native[&gem.name] else { return Ok(false) };
-        let found = built.extensions.iter().find(|each| pattern::matches(wanted, stem(&each.feature)));
-        let Some((extension, library)) = found.and_then(|each| Some((each, each.library.as_ref()?))) else {
+        let NativeGem { features, built: Some(built) } = &self.native[&gem.name] else {
+            return Ok(false);
+        };
+        let found =
+            built.extensions.iter().find(|each| pattern::matches(wanted, stem(&each.feature)));
+        let Some((extension, library)) =
+            found.and_then(|each| Some((each, each.library.as_ref()?)))
+        else {
             let Some(problem) = built.problems.first() else { return Ok(false) };
-            let problem = format!("cannot build the C extension of the gem {}: {problem}", gem.name);
+            let problem =
+                format!("cannot build the C extension of the gem {}: {problem}", gem.name);
             return Ok(self.fail(need, problem));
         };
 
@@ -111,9 +125,14 @@ impl Search<'_> {
         let own = |path: &&String| stem(path) == stem(&extension.feature);
         let built_files = features.built.iter().filter(own).map(|path| guest_path(&gem.root, path));
         let top = gem.load_paths.first().map_or(SITE_LIBRARIES, String::as_str);
-        let mut paths = Vec::from_iter(built_files.chain([guest_path(top, &format!("{}.so", extension.feature))]));
+        let mut paths = Vec::from_iter(
+            built_files.chain([guest_path(top, &format!("{}.so", extension.feature))]),
+        );
         let candidates = self.candidates(need);
-        if !need.fact.optional && pattern::base(&need.fact.text).is_none() && !candidates.iter().any(|path| paths.contains(path)) {
+        if !need.fact.optional
+            && pattern::base(&need.fact.text).is_none()
+            && !candidates.iter().any(|path| paths.contains(path))
+        {
             paths.extend(candidates.into_iter().find(|path| below(path, &gem.root).is_some()));
         }
         let owner = Owner::Package(gem.name.as_str().into());
@@ -128,7 +147,13 @@ impl Search<'_> {
         self.reach.libraries.push(library.clone());
         if !extension.cuts.is_empty() {
             let mut places = Vec::from_iter(extension.cuts.iter().take(MOST_CUTS).cloned());
-            places.extend(extension.cuts.len().checked_sub(MOST_CUTS + 1).map(|more| format!("and {} more", more + 1)));
+            places.extend(
+                extension
+                    .cuts
+                    .len()
+                    .checked_sub(MOST_CUTS + 1)
+                    .map(|more| format!("and {} more", more + 1)),
+            );
             self.context.report(Event::Warning(&format!(
                 "the gem {} cuts a 64-bit value to fit `long`, which has 32 bits here, so a large one will be wrong: {}",
                 gem.name,
@@ -152,7 +177,9 @@ impl Search<'_> {
     pub fn extension_names(&mut self) -> Vec<(Gem, String)> {
         let native = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension);
         let native = Vec::from_iter(native.cloned());
-        let names_of = |gem: Gem| Vec::from_iter(self.features(&gem).names.iter().map(|name| (gem.clone(), name.clone())));
+        let names_of = |gem: Gem| {
+            Vec::from_iter(self.features(&gem).names.iter().map(|name| (gem.clone(), name.clone())))
+        };
         native.into_iter().flat_map(names_of).collect()
     }
 
@@ -161,7 +188,10 @@ impl Search<'_> {
         for (gem, name) in self.extension_names() {
             let is_built = self.native[&gem.name].built.is_some();
             if gem.reached && !is_built {
-                let reason = format!("the C extension of the gem {} is not in this module: build with -r {name}", gem.name);
+                let reason = format!(
+                    "the C extension of the gem {} is not in this module: build with -r {name}",
+                    gem.name
+                );
                 self.reach.absent.entry(stem(&name).into()).or_insert(reason);
             }
         }

@@ -154,7 +154,9 @@ impl<'a> Search<'a> {
         let file = self.tree.project.shorten(file);
         match need.fact.line {
             0 => file,
-            line => format!("require \"{}\" at {file}:{line}", need.fact.text.replace(ANYTHING, "*")),
+            line => {
+                format!("require \"{}\" at {file}:{line}", need.fact.text.replace(ANYTHING, "*"))
+            }
         }
     }
 

@@ -4,7 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use ruvy_core::kit::{Context, FileSet, Owner, Project, Source, below, guest_path, read_source, walk};
+use ruvy_core::kit::{
+    Context, FileSet, Owner, Project, Source, below, guest_path, read_source, walk,
+};
 
 use crate::assets::{self, held};
 use crate::scan::{HOST_SHAPED, host_shaped};

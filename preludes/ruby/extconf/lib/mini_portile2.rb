@@ -4,9 +4,14 @@
 class MiniPortile
   VERSION = Gem.loaded_specs["mini_portile2"].version.to_s
 
-  attr_reader :name, :version #: String
-  attr_accessor :host, :target, :source_directory #: String?
-  attr_accessor :files, :patch_files, :configure_options #: Array[untyped]
+  attr_reader :name #: String
+  attr_reader :version #: String
+  attr_accessor :host #: String?
+  attr_accessor :target #: String
+  attr_accessor :source_directory #: String?
+  attr_accessor :files #: Array[untyped]
+  attr_accessor :patch_files #: Array[String]
+  attr_accessor :configure_options #: Array[untyped]
 
   #: (String, String, **untyped) -> void
   def initialize(name, version, **)
@@ -24,7 +29,8 @@ class MiniPortile
   # The build has made it already, if the gem's recipe has it.
   #: () -> void
   def cook
-    abort("it builds #{name} with `make`, which Ruvy cannot run") unless Ruvy.vendored.include?(name.delete_prefix("lib"))
+    is_made = Ruvy.vendored.include?(name.delete_prefix("lib"))
+    abort("it builds #{name} with `make`, which Ruvy cannot run") unless is_made
     FileUtils.mkdir_p(path)
   end
 

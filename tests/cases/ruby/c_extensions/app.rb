@@ -9,7 +9,7 @@ exit if ARGV.any?
 labels = Probe.each_label(2)
 p Array.new(4) { labels.next }
 p(Probe.each_label(3) { |label| break label if label.end_with?("1") })
-[-> { Probe.each_label(1) { raise IOError } }, -> { Probe.recurse(1 << 29) }].each do |failing|
+[-> { Probe.jump { raise IOError } }, -> { Probe.recurse(1 << 29) }].each do |failing|
   failing.call
 rescue IOError, SystemStackError => e
   p e.class
@@ -25,6 +25,7 @@ p Probe.unbox(box), Probe.hold("next")
 
 $probed = :global # rubocop:disable Style/GlobalVars
 p Probe.additions("x,y", key: 1), StringIO.new("required by C").read
-p Probe.to_enum(:jump).then { |values| Array.new(3) { values.next } }
+landings = Probe.to_enum(:jump)
+p Array.new(3) { landings.next }
 $stdout.flush
 Probe.print

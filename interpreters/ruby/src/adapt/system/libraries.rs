@@ -8,12 +8,14 @@ use crate::adapt::pattern::when;
 use crate::assets::{held, toolchain};
 
 pub fn link(module: &mut Module, libraries: &[Library]) -> Result<()> {
-    let held = held::GEMS.map(|(gem, feature)| toolchain::library(gem, "", feature, toolchain::objects(gem)));
+    let held = held::GEMS
+        .map(|(gem, feature)| toolchain::library(gem, "", feature, toolchain::objects(gem)));
     for library in held.iter().chain(libraries) {
         let linked = module.link_library(library, &toolchain::system());
         linked.with_context(|| format!("cannot link the C extension of {}", library.name))?;
     }
-    let slots = Vec::from_iter(module.libraries.iter().map(|each| (held::number(&each.name), each.slot)));
+    let slots =
+        Vec::from_iter(module.libraries.iter().map(|each| (held::number(&each.name), each.slot)));
     module.define(module.id("find_library")?, |code, parameters| {
         for (number, slot) in slots {
             code.local_get(parameters[0]).i32_const(number.cast_signed()).binop(BinaryOp::I32Eq);
