@@ -1,6 +1,6 @@
 //! A plain wasmtime host, for tests and benchmarks that need more than `ruvy run` shows.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use wasmtime::{Config, Engine, Instance, InstancePre, Linker, Module, Store, Strategy};
 use wasmtime_wasi::p1::{self, WasiP1Ctx};

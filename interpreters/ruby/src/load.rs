@@ -171,12 +171,7 @@ fn boot_files(context: &Context, reach: &Reach, shared: &Inventory) -> Result<Fi
         }
     }
     for (stem, reason) in reach.absent.iter().filter(|_| held::are_in_engine(context)) {
-        // The reason may name a directory of this machine, which a module must not.
-        plan.push(
-            "absent",
-            stem,
-            reason.split_once("` in ").map_or(reason.clone(), |(start, _)| format!("{start}`")),
-        );
+        plan.push("absent", stem, reason);
     }
     if !context.options.warmups.is_empty() {
         let path = format!("{BOOT_DIRECTORY}/late.rb");

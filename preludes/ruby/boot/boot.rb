@@ -84,6 +84,8 @@ module Ruvy
       feature = bytes.delete_suffix(".so")
       raise NotImplementedError, "the parse.y parser is not in this module; build with --stdlib all" if feature.empty?
 
+      absent_extensions[File.basename(feature)] ||=
+        "a C extension that is not in this module: build with -r #{feature}, or with --stdlib all"
       error = LoadError.new("cannot load such file -- #{feature}")
       error.instance_variable_set(:@path, feature)
       raise error

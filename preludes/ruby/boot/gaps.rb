@@ -77,13 +77,22 @@ class LoadError
   #: () -> String
   def to_s
     text = super
-    return text unless path
+    advice = path && Ruvy.advice_on(path, text)
+    advice ? "#{text} (#{advice})" : text
+  end
+end
 
-    reason = Ruvy.absent_extensions[File.basename(path)[/[^.]*/]]
-    return "#{text} (#{reason})" if reason
-    return text unless text.start_with?("cannot load such file")
-    return "#{text} (a C extension, which no gem in this module has)" if path.end_with?(".so")
+# Tells a C extension from a file.
+module Ruvy
+  #: (String, String) -> String?
+  def self.advice_on(path, message)
+    known = absent_extensions[File.basename(path)[/[^.]*/]]
+    return known if known || !message.start_with?("cannot load such file")
 
-    "#{text} (not in this module: build with --include PATH, or with --stdlib all if it comes with Ruby)"
+    if path.match?(%r{\.so\z|\A(?:debug/debug|erb/escape|fiddle|io/console|js|nkf|pty|rbs_extension|syslog_ext)\z})
+      "a C extension that neither the engine nor a gem of this module has"
+    else
+      "not in this module: build with --include PATH, or with --stdlib all if it comes with Ruby"
+    end
   end
 end

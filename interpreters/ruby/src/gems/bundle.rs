@@ -30,7 +30,7 @@ pub struct Bundle {
     /// Whether the program may use no other gem.
     pub(super) is_closed: bool,
     pub(super) homes: GemHomes,
-    /// The directories that may have a gem's `.gem` file. The first is the project's.
+    /// The directories that may have a gem's `.gem` file.
     pub package_places: Vec<PathBuf>,
     has_old_engine: bool,
     site: Site,

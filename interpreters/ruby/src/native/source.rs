@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use flate2::read::GzDecoder;
 use ruvy_core::kit::{note_read, read, shown};
 use sha2::{Digest, Sha256};
@@ -58,11 +58,9 @@ impl Source {
                 return Ok(Self::Installed(tree));
             }
         }
-        let package = package.ok_or_else(|| {
-            anyhow!(
-                "its source is not installed; get that by running `gem fetch {name} -v {version} --platform ruby` in {}",
-                places.first().map_or(".".into(), |place| describe(place))
-            )
+        let command = format!("gem fetch {name} -v {version} --platform ruby");
+        let package = package.with_context(|| {
+            format!("its source is not installed; run `{command}` beside the Gemfile or the entry")
         })?;
         read(&package).map(|bytes| Self::Package(package, bytes))
     }
@@ -88,13 +86,6 @@ impl Source {
                 Ok(tree)
             }
         }
-    }
-}
-
-fn describe(directory: &Path) -> String {
-    match shown(directory).to_string_lossy() {
-        text if text.is_empty() => "this directory".into(),
-        text => text.into(),
     }
 }
 

@@ -153,7 +153,7 @@ impl Search<'_> {
             for name in self.reach.bundle.automatic_requires() {
                 self.need(&name, "--gemfile", 0);
             }
-            for (_, name) in self.extension_names() {
+            for (_, name) in self.extension_names(|_| true) {
                 self.need(&name, "--gemfile", 0);
             }
         }

@@ -26,6 +26,8 @@ impl Search<'_> {
             return Ok(false);
         } else if self.resolve_held(need)? || self.resolve_shared(need) {
             return Ok(true);
+        } else if self.tree.owner(&need.from).is_built_in() {
+            return Ok(false);
         }
         let native = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension);
         for gem in Vec::from_iter(native.cloned()) {
@@ -99,8 +101,10 @@ impl Search<'_> {
         let (Some(installed), None) = (&gem.installed, self.context.shared) else {
             let flags = format!("this --gemfile, or -r {}", gem.name);
             let what = format!("the C extension of the gem {}", gem.name);
-            let lacks = self.context.shared.map(|engine| engine.lacks(&what, &flags).to_string());
-            return Ok(self.fail(need, lacks.unwrap_or(format!("{what} is not installed"))));
+            // The engine's path is this machine's, and so is for the build's message alone.
+            let reason = format!("the shared engine lacks {what}");
+            let problem = self.context.shared.map(|engine| engine.lacks(&what, &flags).to_string());
+            return Ok(self.fail(need, problem.unwrap_or(reason.clone()), reason));
         };
         if self.native[&gem.name].built.is_none() {
             let built =
@@ -118,7 +122,7 @@ impl Search<'_> {
             let Some(problem) = built.problems.first() else { return Ok(false) };
             let problem =
                 format!("cannot build the C extension of the gem {}: {problem}", gem.name);
-            return Ok(self.fail(need, problem));
+            return Ok(self.fail(need, problem.clone(), problem));
         };
 
         // A native build's files must not be found in the marker's place.
@@ -167,27 +171,27 @@ impl Search<'_> {
         self.add_gem_data(&gem.name).map(|()| true)
     }
 
-    fn fail(&mut self, need: &Need, problem: String) -> bool {
-        self.reach.absent.insert(stem(&need.fact.text).into(), problem.clone());
+    /// The build tells the `problem`, and a run the `reason`.
+    fn fail(&mut self, need: &Need, problem: String, reason: String) -> bool {
+        self.reach.absent.insert(stem(&need.fact.text).into(), reason);
         self.failing.push((need.clone(), problem));
         false
     }
 
-    /// What each gem's extensions are required as.
-    pub fn extension_names(&mut self) -> Vec<(Gem, String)> {
-        let native = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension);
-        let native = Vec::from_iter(native.cloned());
-        let names_of = |gem: Gem| {
-            Vec::from_iter(self.features(&gem).names.iter().map(|name| (gem.clone(), name.clone())))
-        };
-        native.into_iter().flat_map(names_of).collect()
+    /// What the extensions of some of the gems are required as.
+    pub fn extension_names(&mut self, is_wanted: fn(&Gem) -> bool) -> Vec<(Gem, String)> {
+        let gems = self.reach.bundle.gems.iter().filter(|gem| gem.has_extension && is_wanted(gem));
+        let mut names = Vec::new();
+        for gem in Vec::from_iter(gems.cloned()) {
+            names.extend(self.features(&gem).names.iter().map(|name| (gem.clone(), name.clone())));
+        }
+        names
     }
 
     /// Has a run that requires an extension by a computed name be told how to get it.
     pub fn explain_unreached(&mut self) {
-        for (gem, name) in self.extension_names() {
-            let is_built = self.native[&gem.name].built.is_some();
-            if gem.reached && !is_built {
+        for (gem, name) in self.extension_names(|gem| gem.reached) {
+            if self.native[&gem.name].built.is_none() {
                 let reason = format!(
                     "the C extension of the gem {} is not in this module: build with -r {name}",
                     gem.name
