@@ -40,7 +40,7 @@ pub mod kit {
     pub use crate::base::options::ForeignOption;
     pub use crate::base::state::State;
     pub use crate::base::wasi;
-    pub use crate::code::body::{blocks, callee, children, constant, zero};
+    pub use crate::code::body::{blocks, callee, children, constant, instructions, zero};
     pub use crate::code::call_graph::CallGraph;
     pub use crate::code::dead_data::{DeadData, string_at};
     pub use crate::code::library::Library;

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
-use walrus::ir::{self, Instr, InstrLocId, InstrSeqId, InstrSeqType, Value, Visitor};
+use rayon::prelude::*;
+use walrus::ir::{self, Instr, InstrSeqId, InstrSeqType, Value};
 use walrus::{
     FunctionBuilder, FunctionId, FunctionKind, InstrSeqBuilder, LocalFunction, LocalId, ValType,
 };
@@ -28,21 +29,13 @@ impl Module {
     }
 
     /// A function's instructions in order, each block before what it holds.
-    pub fn instructions(&self, id: FunctionId) -> Vec<&Instr> {
-        struct Collector<'a>(Vec<&'a Instr>);
-        impl<'a> Visitor<'a> for Collector<'a> {
-            fn visit_instr(&mut self, instruction: &'a Instr, _: &'a InstrLocId) {
-                self.0.push(instruction);
-            }
-        }
-        let mut all = Collector(Vec::new());
-        self.body(id).inspect(|body| ir::dfs_in_order(&mut all, body, body.entry_block()));
-        all.0
+    pub fn instructions(&self, id: FunctionId) -> impl Iterator<Item = &Instr> {
+        self.body(id).into_iter().flat_map(instructions)
     }
 
     /// The functions that a function calls directly, once for each call site.
     pub fn callees(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> {
-        self.instructions(id).into_iter().filter_map(callee)
+        self.instructions(id).filter_map(callee)
     }
 
     /// The functions that call `id` directly.
@@ -52,8 +45,7 @@ impl Module {
 
     /// The functions that have an instruction which passes the test.
     pub fn functions_with(&self, test: impl Fn(&Instr) -> bool + Sync) -> Vec<FunctionId> {
-        use rayon::prelude::*;
-        let has = |id: &FunctionId| self.instructions(*id).into_iter().any(&test);
+        let has = |id: &FunctionId| self.instructions(*id).any(&test);
         self.functions().into_par_iter().filter(has).collect()
     }
 
@@ -62,13 +54,12 @@ impl Module {
         &mut self,
         pass: impl Fn(FunctionId, &mut LocalFunction) -> Option<T> + Sync,
     ) -> Vec<T> {
-        use rayon::prelude::*;
         self.wasm.funcs.par_iter_local_mut().filter_map(|(id, body)| pass(id, body)).collect()
     }
 
     /// The constants and offsets in a function, any of which may be an address.
     pub fn numbers(&self, id: FunctionId) -> impl Iterator<Item = u32> {
-        self.instructions(id).into_iter().filter_map(|instruction| match instruction {
+        self.instructions(id).filter_map(|instruction| match instruction {
             Instr::Load(ir::Load { arg, .. }) | Instr::Store(ir::Store { arg, .. }) => {
                 Some(arg.offset as u32)
             }
@@ -84,10 +75,9 @@ impl Module {
         });
         let mut pending: Vec<_> = exported.chain(self.table.iter().flatten().copied()).collect();
         let mut live = HashSet::new();
-        while let Some(id) = pending.pop() {
-            if live.insert(id) {
-                pending.extend(self.callees(id));
-            }
+        while !pending.is_empty() {
+            pending.retain(|id| live.insert(*id));
+            pending = pending.par_iter().flat_map_iter(|id| self.callees(*id)).collect();
         }
         live
     }
@@ -211,13 +201,33 @@ impl Blocks {
     }
 }
 
+/// A body's instructions in order, each block before what it holds. Whole engines are searched with
+/// this many times, and walrus's visitors take four times as long.
+pub fn instructions(body: &LocalFunction) -> impl Iterator<Item = &Instr> {
+    let (mut current, mut outer) = (body.block(body.entry_block()).iter(), Vec::new());
+    std::iter::from_fn(move || {
+        loop {
+            let Some((instruction, _)) = current.next() else {
+                current = outer.pop()?;
+                continue;
+            };
+            for child in children(instruction).rev() {
+                outer.push(std::mem::replace(&mut current, body.block(child).iter()));
+            }
+            return Some(instruction);
+        }
+    })
+}
+
 /// The blocks that an instruction holds.
-pub fn children(instruction: &Instr) -> Vec<InstrSeqId> {
-    match instruction {
-        Instr::Block(ir::Block { seq }) | Instr::Loop(ir::Loop { seq }) => vec![*seq],
-        Instr::IfElse(arms) => vec![arms.consequent, arms.alternative],
-        _ => Vec::new(),
-    }
+#[inline]
+pub fn children(instruction: &Instr) -> impl DoubleEndedIterator<Item = InstrSeqId> + use<> {
+    let held = match instruction {
+        Instr::Block(ir::Block { seq }) | Instr::Loop(ir::Loop { seq }) => [Some(*seq), None],
+        Instr::IfElse(arms) => [Some(arms.consequent), Some(arms.alternative)],
+        _ => [None, None],
+    };
+    held.into_iter().flatten()
 }
 
 /// The blocks of a body, each before those that it holds.
@@ -243,6 +253,7 @@ pub fn relabel(instruction: &mut Instr, new: impl Fn(InstrSeqId) -> InstrSeqId) 
 }
 
 /// The function that an instruction calls directly.
+#[inline]
 pub fn callee(instruction: &Instr) -> Option<FunctionId> {
     if let Instr::Call(call) = instruction { Some(call.func) } else { None }
 }
@@ -258,6 +269,7 @@ pub fn assigned(instruction: &Instr) -> Option<LocalId> {
 }
 
 /// The value of an `i32.const`.
+#[inline]
 pub fn constant(instruction: &Instr) -> Option<u32> {
     match instruction {
         Instr::Const(ir::Const { value: Value::I32(value) }) => Some(*value as u32),

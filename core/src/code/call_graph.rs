@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 use anyhow::{Result, bail};
+use rayon::prelude::*;
 use walrus::FunctionId;
 use walrus::ir::Instr;
 
@@ -44,13 +45,13 @@ impl CallGraph {
         let nodes: HashMap<_, _> = functions.iter().copied().zip(0..).collect();
         let types = module.wasm.types.iter().map(|ty| ty.id().index() + 1).max().unwrap_or(0);
         let mut callees = vec![Vec::new(); functions.len() + types];
-        for (id, callees) in functions.iter().zip(&mut callees) {
-            callees.extend(module.instructions(*id).into_iter().filter_map(|each| match each {
+        functions.par_iter().zip(&mut callees).for_each(|(id, callees)| {
+            callees.extend(module.instructions(*id).filter_map(|each| match each {
                 Instr::Call(call) => Some(nodes[&call.func]),
                 Instr::CallIndirect(call) => Some((functions.len() + call.ty.index()) as u32),
                 _ => None,
             }));
-        }
+        });
         for id in module.table.iter().flatten() {
             callees[functions.len() + module.ty(*id).index()].push(nodes[id]);
         }

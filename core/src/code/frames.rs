@@ -14,7 +14,7 @@ const FRAME_OVERHEAD: u32 = 56;
 impl Module {
     /// The bytes in a function's parameters and locals, and one word more.
     pub fn locals_size(&self, id: FunctionId) -> u32 {
-        let used = self.instructions(id).into_iter().filter_map(assigned);
+        let used = self.instructions(id).filter_map(assigned);
         let parameters = self.body(id).into_iter().flat_map(|body| body.args.iter().copied());
         let locals: HashSet<_> = used.chain(parameters).collect();
         let size = |local: LocalId| match self.wasm.locals.get(local).ty() {

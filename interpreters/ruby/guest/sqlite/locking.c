@@ -100,7 +100,7 @@ static int write_at(sqlite3_file *file, const void *bytes, int size, sqlite3_int
 static int close_file(sqlite3_file *file) {
     struct database *one = database_of(file), **place = &all;
     lower(one, SQLITE_LOCK_NONE);
-    while (*place != one) place = &(*place)->next;
+    while (*place && *place != one) place = &(*place)->next;
     *place = one->next;
     sqlite3_free(one->lock);
     return plain->xClose(file);

@@ -27,7 +27,7 @@ pub fn replace_constant(
 }
 
 pub fn reads(module: &Module, id: FunctionId, global: GlobalId) -> bool {
-    module.instructions(id).into_iter().any(|each| is_get(each, global))
+    module.instructions(id).any(|each| is_get(each, global))
 }
 
 pub fn is_get(instruction: &Instr, global: GlobalId) -> bool {

@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result, ensure};
-use ruvy_core::kit::{CallGraph, Module, blocks, drop_stores, number, simplify};
+use ruvy_core::kit::{CallGraph, Module, blocks, drop_stores, instructions, number, simplify};
 use walrus::ir::Instr;
 use walrus::{FunctionId, LocalFunction};
 
@@ -95,7 +95,9 @@ pub fn instrument(
     stripped: &Stripped,
     hot: &HashSet<FunctionId>,
 ) -> Result<Instrumented> {
-    let (unwinding, compiled) = (may_unwind(module, stripped)?, compiled_inside(module)?);
+    let graph = CallGraph::whole(module);
+    let unwinding = may_unwind(module, &graph, stripped)?;
+    let compiled = compiled_inside(module, &graph)?;
     let sites = Sites::new(module, unwinding);
     let rewinding = Rewinding::link(module, &sites)?;
     let vm_loop = vm_loop::Copies::make(module)?;
@@ -131,12 +133,11 @@ pub fn instrument(
 }
 
 /// The functions from C that run inside the VM.
-fn compiled_inside(module: &Module) -> Result<HashSet<FunctionId>> {
+fn compiled_inside(module: &Module, graph: &CallGraph) -> Result<HashSet<FunctionId>> {
     let [outside, resuming] = WAYS_IN.map(|name| {
         let (mut found, mut pending) = (HashSet::new(), vec![module.id(name)?]);
         while let Some(id) = pending.pop() {
-            let callers = module.callers(id).into_iter();
-            pending.extend(callers.filter(|caller| found.insert(*caller)));
+            pending.extend(graph.callers(id).filter(|caller| found.insert(*caller)));
         }
         anyhow::Ok(found)
     });
@@ -150,7 +151,7 @@ fn compiled_inside(module: &Module) -> Result<HashSet<FunctionId>> {
 
 /// All but the functions whose every path of calls is short of a pointer, a cycle and an unwinding.
 /// A cycle counts because its guard unwinds.
-fn may_unwind(module: &Module, stripped: &Stripped) -> Result<HashSet<FunctionId>> {
+fn may_unwind(module: &Module, graph: &CallGraph, stripped: &Stripped) -> Result<HashSet<FunctionId>> {
     let state = module.global("state")?;
     let fatal = module.id(FATAL)?;
     let was_calm =
@@ -161,7 +162,7 @@ fn may_unwind(module: &Module, stripped: &Stripped) -> Result<HashSet<FunctionId
     let mut unwinding =
         HashSet::from_iter(module.functions().into_iter().filter(|id| !is_known_calm(id)));
     let certain = module.functions_with(|each| each.is_call_indirect() || is_set(each, state));
-    let (certain, graph) = (HashSet::<_>::from_iter(certain), CallGraph::whole(module));
+    let certain = HashSet::<_>::from_iter(certain);
     let mut pending = module.functions();
     while let Some(id) = pending.pop() {
         let is_calm =
@@ -182,5 +183,5 @@ fn origin(body: &LocalFunction) -> Option<usize> {
 }
 
 fn has(body: &LocalFunction, test: impl Fn(&Instr) -> bool) -> bool {
-    blocks(body).into_iter().any(|block| body.block(block).iter().any(|(each, _)| test(each)))
+    instructions(body).any(test)
 }

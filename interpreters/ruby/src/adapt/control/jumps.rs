@@ -23,7 +23,7 @@ pub fn localize(module: &mut Module) -> Result<Vec<FunctionId>> {
     let mut wrappers = wrap_in_libraries(module)?;
     for id in module.callers(module.id("_rb_wasm_setjmp")?) {
         let name = module.name(id).to_owned();
-        if !module.instructions(id).into_iter().any(|each| constant(each) == Some(engine_size)) {
+        if !module.instructions(id).any(|each| constant(each) == Some(engine_size)) {
             // These call setjmp only to show their registers to the GC, and nothing jumps to them.
             let catches =
                 module.callees(id).any(|id| module.name(id).starts_with("rb_ec_tag_state"));

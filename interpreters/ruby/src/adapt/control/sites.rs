@@ -143,7 +143,7 @@ impl Sites {
                     stack.name_operands(takes)?;
                 }
                 for child in
-                    children(instruction).into_iter().filter(|child| holders.contains(child))
+                    children(instruction).filter(|child| holders.contains(child))
                 {
                     spares.insert(child, stack.spare.clone());
                 }
@@ -267,7 +267,7 @@ impl Stack<'_> {
 
 /// Whether an instruction has one of these blocks.
 pub fn holds(blocks: &HashSet<InstrSeqId>, instruction: &Instr) -> bool {
-    children(instruction).iter().any(|child| blocks.contains(child))
+    children(instruction).any(|child| blocks.contains(&child))
 }
 
 /// walrus names an operation for its result, but a comparison for its operands.

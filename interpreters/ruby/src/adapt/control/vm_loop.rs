@@ -30,7 +30,7 @@ impl Copies {
     pub fn make(module: &mut Module) -> Result<Self> {
         let (fast, stack_pointer) = (module.id("vm_exec_core")?, module.global("stack_pointer")?);
         let rewinding = module.duplicate(fast, "vm_exec_core (rewinding)")?;
-        let all = module.instructions(rewinding);
+        let all = Vec::from_iter(module.instructions(rewinding));
         // The first loop begins with the switch on the next instruction.
         let head = all.iter().position(|each| each.is_loop()).context("the VM has no loop")?;
         let next = all[head..].iter().find(|next| next.is_br_table() || next.is_call());
