@@ -69,7 +69,7 @@ fn sizes() {
         ("hello.rb", 8_900_000),
         ("hello.rb --unicode-only", 6_900_000),
         ("json.rb", 9_500_000),
-        ("kramdown/app.rb --warmup kramdown/sample.txt", 12_800_000),
+        ("kramdown/app.rb --warmup kramdown/sample.txt", 13_000_000),
         ("rack/app.rb --warmup rack/sample.txt", 16_200_000),
         ("hello.rb --stdlib all", 29_000_000),
         ("hello.js", 840_000),

@@ -1,7 +1,7 @@
 //! Joins a library to an engine: C that knows nothing of Ruvy, such as a gem's.
 //!
 //! Only what its entries reach is linked. Its names are its own, and it sees only what the engine
-//! offers. Its data takes the top of the stack.
+//! offers. Its data goes in the memory map's `at.libraries`, or else takes the top of the stack.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -108,11 +108,25 @@ impl Module {
 }
 
 impl Linker<'_> {
-    /// Data that is all zeros goes lowest, where no image has to hold it.
     fn place_data(&mut self) -> Result<Range<usize>> {
-        let top = self.module.stack_top()?;
-        let floor = self.module.libraries.first().map_or(top, |first| first.data.end as u32);
-        let (floor, mut start) = (floor.saturating_sub(MOST_DATA), top);
+        let room = self.module.names.number("at.libraries")?;
+        let end = self.module.names.number("at.libraries + at.libraries.sizeof")?;
+        let taken = self.module.libraries.iter().map(|library| library.data.start as u32);
+        let mut top = taken.filter(|start| *start >= room).min().unwrap_or(end);
+        let mut start = self.lay_out_below(top);
+        if start < room {
+            top = self.module.stack_top()?;
+            start = self.lay_out_below(top);
+            let limit = format_memory(MOST_DATA.into());
+            let fits = start > room.saturating_sub(MOST_DATA);
+            ensure!(fits, "its static variables are over the limit of {limit}");
+            self.module.lower_stack(top, start - start % 16)?;
+        }
+        Ok(start as usize..top as usize)
+    }
+
+    /// Returns where the data starts. What is all zeros goes lowest, where no image has to hold it.
+    fn lay_out_below(&mut self, mut start: u32) -> u32 {
         let mut segments = Vec::new();
         for (object, parts) in self.selection.parts.iter().enumerate() {
             for part in parts {
@@ -123,14 +137,11 @@ impl Linker<'_> {
         segments.sort_unstable();
         for (_, object, index) in segments {
             let segment = &self.selection.objects[object].segments[index];
-            let end = start.saturating_sub(segment.range.len() as u32);
-            start = end - end % segment.alignment;
-            let limit = format_memory(MOST_DATA.into());
-            ensure!(start > floor, "its static variables are over the limit of {limit}");
+            start = start.saturating_sub(segment.range.len() as u32);
+            start -= start % segment.alignment;
             self.addresses.insert((object, index), start);
         }
-        self.module.lower_stack(top, start - start % 16)?;
-        Ok(start as usize..top as usize)
+        start
     }
 
     fn declare(&mut self, position: usize) -> Result<()> {

@@ -34,7 +34,7 @@ fn borrowed(objects: &[(String, Vec<u8>)]) -> Vec<(&str, &[u8])> {
 
 fn engine() -> Module {
     let mut names = Names::default();
-    names.lay_out("at", 4096, &[("data", 4096)]);
+    names.lay_out("at", 4096, &[("data", 4096), ("libraries", 4096)]);
     names.define("extra", 2);
     let mut module = Module::parse(&wat::parse_str(ENGINE).unwrap(), names, |_| None).unwrap();
     module.name_global(0, "stack_pointer").unwrap();
@@ -92,7 +92,7 @@ fn a_library_gets_what_it_reaches_and_may_cast() {
            void unused(void) { nowhere(); }
            void start(void) { shared = first + twice(100) + member() + pointer(4, 9) + old(50000, 1) + !absent; }"#,
         "int old(int n) { return n; }",
-        "int twice(int n) { return 0; } int member(void) { return twice(15); }",
+        "__attribute__((weak)) int twice(int n) { return 0; } int member(void) { return twice(15); }",
         "int run(void); void start(void) { run(); }",
         "static volatile char large[9 << 20]; void start(void) { large[0] = 1; }",
     ]);

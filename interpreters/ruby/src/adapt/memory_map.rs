@@ -6,8 +6,11 @@ use ruvy_core::kit::Names;
 /// Memory begins with the stack, and the engine's static data follows it.
 pub const STATIC_DATA: u32 = 16 << 20;
 
-/// What the glue keeps lies between the two.
-pub const STACK_TOP: u32 = STATIC_DATA - 2048;
+/// What the glue keeps lies between the two, on a page with the top of the stack.
+pub const STACK_TOP: u32 = STATIC_DATA - LIBRARIES - 2048;
+
+/// Room for the data of the held gems, and of some small others.
+const LIBRARIES: u32 = 0x1_0000;
 
 /// The arguments of a guarded function, 8 bytes each.
 const SPILL_ARGUMENTS: u32 = 176;
@@ -25,10 +28,11 @@ const FOOT: [(&str, u32); 5] = [
 ];
 
 /// `data` is that of the C.
-const ABOVE_STACK: [(&str, u32); 3] = [
+const ABOVE_STACK: [(&str, u32); 4] = [
     ("spill_arguments", SPILL_ARGUMENTS),
     ("load_counter", 16),
     ("data", 2048 - SPILL_ARGUMENTS - 16),
+    ("libraries", LIBRARIES),
 ];
 
 /// A part of a Ruby stack that the host's stack can hold.

@@ -30,12 +30,17 @@ const LENIENT: [&str; 5] = [
 /// How the flags begin that would hide a warning, stop at one, or tune for this processor.
 const UNWANTED: [&str; 5] = ["-Werror", "-pedantic", "-march", "-mtune", "-Wno-shorten"];
 
+/// A warning names this many lines.
+const MOST_CUTS: usize = 20;
+
 /// What a gem's scripts have made.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Built {
     pub extensions: Vec<Extension>,
     /// Why each of the others made nothing.
     pub problems: Vec<String>,
+    /// Each is a sentence, but for the gem's name at its start.
+    pub warnings: Vec<String>,
     /// What the C seems to require.
     pub requires: BTreeSet<String>,
 }
@@ -44,8 +49,6 @@ pub struct Built {
 pub struct Extension {
     /// What it is required as.
     pub feature: String,
-    /// Each place where a value is cut to 32 bits.
-    pub cuts: BTreeSet<String>,
     /// The name and the size of each object.
     sizes: Vec<(String, usize)>,
     #[serde(skip)]
@@ -92,7 +95,14 @@ fn build(context: &Context, gem: &Installed, tree: Tree) -> Result<(Vec<u8>, Bui
     let (mut bytes, mut built) =
         (Vec::new(), Built { requires: requires(&tree), ..Built::default() });
     let clang = Clang::new(context, tree)?;
-    let mut job = Job { gem: &gem.name, recipe, clang, vendored: Vec::new(), includes: Vec::new() };
+    let mut job = Job {
+        gem: &gem.name,
+        recipe,
+        clang,
+        vendored: Vec::new(),
+        includes: Vec::new(),
+        warnings: Vec::new(),
+    };
     if let Err(error) = vendored::build(&mut job) {
         bail!("cannot build the gem {}: {error:#}", gem.name);
     }
@@ -111,7 +121,7 @@ fn build(context: &Context, gem: &Installed, tree: Tree) -> Result<(Vec<u8>, Bui
     if scripts.is_empty() {
         built.problems.push("it has no extconf.rb, and Ruvy runs no other kind of build".into());
     }
-    Ok((bytes, built))
+    Ok((bytes, Built { warnings: job.warnings, ..built }))
 }
 
 fn build_one(context: &Context, job: &mut Job, script: &str) -> Result<(Extension, Objects)> {
@@ -145,13 +155,26 @@ fn build_one(context: &Context, job: &mut Job, script: &str) -> Result<(Extensio
     let command = |path: &String| job.command(directory, &compiler, &[&more[..], &[path]].concat());
     let (objects, said) =
         job.compile(&Vec::from_iter(makefile.sources.iter().map(command)), job.gem)?;
-    let cuts = said.iter().flat_map(|printed| diagnostics::read(printed, directory));
-    let cuts = cuts.filter(|each| each.is_of_a_cut()).flat_map(|each| each.place).collect();
-
     let init = toolchain::entries(&makefile.feature).pop().unwrap_or_default();
     let objects = job.link(objects, &libraries, &[&init])?;
+    job.warnings.extend(warning_of_cuts(&said, directory));
     let sizes = objects.iter().map(|(name, bytes)| (name.clone(), bytes.len())).collect();
-    Ok((Extension { feature: makefile.feature, cuts, sizes, library: None }, objects))
+    Ok((Extension { feature: makefile.feature, sizes, library: None }, objects))
+}
+
+/// `said` is what the compiler printed for each file.
+fn warning_of_cuts(said: &[String], directory: &str) -> Option<String> {
+    let all = said.iter().flat_map(|printed| diagnostics::read(printed, directory));
+    let mut seen = BTreeSet::new();
+    let cuts = all.filter(|each| each.is_of_a_cut()).filter_map(|each| each.place);
+    let mut places = Vec::from_iter(cuts.filter(|place| seen.insert(place.clone())));
+    if places.len() > MOST_CUTS {
+        let more = places.split_off(MOST_CUTS).len();
+        places.push(format!("and {more} more"));
+    }
+    let fault = "cuts a 64-bit value to fit `long`, which has 32 bits here";
+    (!places.is_empty())
+        .then(|| format!("{fault}, so a large one will be wrong: {}", places.join(", ")))
 }
 
 /// The strings on each line of C that speaks of requiring, as far as they could be features.

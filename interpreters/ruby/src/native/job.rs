@@ -38,6 +38,7 @@ pub struct Job<'a> {
     /// The objects of the recipe's libraries, and the flags that find their headers.
     pub vendored: Objects,
     pub includes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// A command line, parted.

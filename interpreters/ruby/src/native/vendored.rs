@@ -1,6 +1,6 @@
 //! Builds the libraries whose source is in a gem, by its recipe.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use flate2::read::GzDecoder;
 
 use super::clang::GEM;
@@ -26,7 +26,7 @@ pub fn build(job: &mut Job) -> Result<()> {
     for library in job.recipe.libraries {
         let name = format!("lib{}", library.names[0]);
         let top = format!("{DIRECTORY}/{name}");
-        let files = prepare(library, &job.clang.tree)
+        let files = prepare(library, &job.clang.tree, &mut job.warnings)
             .with_context(|| format!("cannot unpack its {name}"))?;
         let sources =
             Vec::from_iter(files.keys().filter(|path| is_compiled(library, path)).cloned());
@@ -52,7 +52,7 @@ fn is_compiled(library: &Vendored, path: &str) -> bool {
 }
 
 /// Its C, patched and configured.
-fn prepare(library: &Vendored, gem: &Tree) -> Result<Tree> {
+fn prepare(library: &Vendored, gem: &Tree, warnings: &mut Vec<String>) -> Result<Tree> {
     let own = |start: &'static str| {
         gem.iter().filter_map(move |(path, bytes)| Some((path.strip_prefix(start)?, bytes)))
     };
@@ -75,7 +75,10 @@ fn prepare(library: &Vendored, gem: &Tree) -> Result<Tree> {
     let mut files =
         Tree::from_iter(all?.into_iter().filter_map(below_top).filter(|(path, _)| is_c(path)));
     for (name, patch) in own(patches).filter(|(name, _)| name.ends_with(".patch")) {
-        apply(&mut files, patch).with_context(|| format!("{patches}{name} does not apply"))?;
+        match patched(&files, patch) {
+            Ok(changed) => files.extend(changed),
+            Err(error) => warnings.push(format!("is built without its {patches}{name}: {error}")),
+        }
     }
 
     let templates = files.iter().filter_map(|(path, text)| Some((path.strip_suffix(".in")?, text)));
@@ -87,27 +90,28 @@ fn prepare(library: &Vendored, gem: &Tree) -> Result<Tree> {
     Ok(files)
 }
 
-/// Applies what a patch has for these files.
-fn apply(files: &mut Tree, patch: &[u8]) -> Result<()> {
+/// Those of the files that a patch changes.
+fn patched(files: &Tree, patch: &[u8]) -> Result<Tree> {
+    let mut changed = Tree::new();
     let text = format!("\n{}", String::from_utf8_lossy(patch));
     // git ends a patch with its version, as a mail's signature.
     let text = text.rsplit_once("\n-- \n").map_or(&*text, |(text, _)| text).trim_end_matches('\n');
     for part in text.split("\ndiff ").skip(1) {
         let path = part.lines().find_map(|line| line.strip_prefix("+++ ")?.split_once('/'));
         let path = path.and_then(|(_, path)| path.split('\t').next());
-        if let Some(file) = path.and_then(|path| files.get_mut(path)) {
-            *file = diffy::apply_bytes(
-                file,
-                &diffy::Patch::from_bytes(format!("{part}\n").as_bytes())?,
-            )?;
+        if let Some((path, file)) = path.and_then(|path| files.get_key_value(path)) {
+            let (old, part) = (changed.get(path).unwrap_or(file), format!("{part}\n"));
+            let new = diffy::apply_bytes(old, &diffy::Patch::from_bytes(part.as_bytes())?);
+            changed.insert(path.clone(), new.map_err(|_| anyhow!("it does not fit {path}"))?);
         }
     }
-    Ok(())
+    Ok(changed)
 }
 
 /// Does what `configure` does for a header.
 fn fill_in(library: &Vendored, version: &str, template: &[u8]) -> Vec<u8> {
-    let parts = version.split('.').map(|part| part.parse::<u32>().unwrap_or(0));
+    let parts =
+        version.split(|c: char| !c.is_ascii_digit()).map(|part| part.parse().unwrap_or(0u32));
     let number = parts.chain([0; 3]).take(3).fold(0, |sum, part| sum * 100 + part);
     let is_name = |text: &str| {
         !text.is_empty()
@@ -130,4 +134,45 @@ fn fill_in(library: &Vendored, version: &str, template: &[u8]) -> Vec<u8> {
         rest = later;
     }
     (out + rest).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use flate2::write::GzEncoder;
+
+    use super::super::recipes::recipe;
+    use super::*;
+
+    #[test]
+    fn an_archive_is_patched_and_configured() {
+        let mut archive = tar::Builder::new(GzEncoder::new(Vec::new(), Default::default()));
+        for (path, text) in [
+            ("top/parser.c", "one\ntwo\n"),
+            ("top/version.h.in", "a@b @VERSION@ @LIBXML_VERSION_NUMBER@ @WITH_HTML@ @WITH_FTP@"),
+        ] {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(text.len() as u64);
+            archive.append_data(&mut header, path, text.as_bytes()).unwrap();
+        }
+        let patch = |old| {
+            let hunk = format!("@@ -2 +2 @@\n-{old}\n+three\n-- \n2.39\n");
+            format!(
+                "Subject: x\n\ndiff --git a/parser.c b/parser.c\n--- a/parser.c\n+++ b/parser.c\n{hunk}"
+            )
+        };
+        let archive = archive.into_inner().unwrap().finish().unwrap();
+        let gem = Tree::from([
+            ("ports/archives/libxml2-2.13.9.tar.gz".into(), archive),
+            ("patches/libxml2/1.patch".into(), patch("two").into()),
+            ("patches/libxml2/2.patch".into(), patch("other").into()),
+        ]);
+        let mut warnings = Vec::new();
+        let files = prepare(&recipe("nokogiri").libraries[0], &gem, &mut warnings).unwrap();
+        assert_eq!(files["parser.c"], b"one\nthree\n");
+        assert_eq!(files["version.h"], b"a@b 2.13.9 21309 1 0");
+        assert_eq!(
+            warnings,
+            ["is built without its patches/libxml2/2.patch: it does not fit parser.c"]
+        );
+    }
 }

@@ -15,9 +15,6 @@ use crate::native;
 use crate::native::features::{Features, stem};
 use crate::scan::FactKind;
 
-/// A warning names this many of the lines of one extension.
-const MOST_CUTS: usize = 20;
-
 impl Search<'_> {
     /// Returns whether the need is of an extension that the module will have.
     pub fn resolve_native(&mut self, need: &Need) -> Result<bool> {
@@ -93,6 +90,7 @@ impl Search<'_> {
             return is_literal && (is_own && !need.fact.optional || name == gem.name);
         }
         features.names.contains(name)
+            || name == gem.name && features.stems.contains(name)
             || is_own && features.stems.iter().any(|own| pattern::matches(stem(name), own))
     }
 
@@ -109,6 +107,9 @@ impl Search<'_> {
         if self.native[&gem.name].built.is_none() {
             let built =
                 native::compile(self.context, installed, &self.reach.bundle.package_places)?;
+            for warning in &built.warnings {
+                self.context.report(Event::Warning(&format!("the gem {} {warning}", gem.name)));
+            }
             self.native.entry(gem.name.clone()).and_modify(|own| own.built = Some(built));
         }
         let NativeGem { features, built: Some(built) } = &self.native[&gem.name] else {
@@ -125,50 +126,36 @@ impl Search<'_> {
             return Ok(self.fail(need, problem.clone(), problem));
         };
 
-        // A native build's files must not be found in the marker's place.
-        let own = |path: &&String| stem(path) == stem(&extension.feature);
-        let built_files = features.built.iter().filter(own).map(|path| guest_path(&gem.root, path));
-        let top = gem.load_paths.first().map_or(SITE_LIBRARIES, String::as_str);
-        let mut paths = Vec::from_iter(
-            built_files.chain([guest_path(top, &format!("{}.so", extension.feature))]),
-        );
-        let candidates = self.candidates(need);
-        if !need.fact.optional
-            && pattern::base(&need.fact.text).is_none()
-            && !candidates.iter().any(|path| paths.contains(path))
-        {
-            paths.extend(candidates.into_iter().find(|path| below(path, &gem.root).is_some()));
-        }
+        let markers = self.marker_paths(gem, features, &extension.feature, need);
         let owner = Owner::Package(gem.name.as_str().into());
-        for path in paths {
-            self.reach.files.add(&path, &held::marker(&library.name), owner.clone())?;
+        for path in &markers {
+            self.reach.files.add(path, &held::marker(&library.name), owner.clone())?;
         }
         if self.reach.extensions.contains_key(&library.name) {
             return Ok(true);
         }
-
         self.reach.extensions.insert(library.name.clone(), self.reason(need));
         self.reach.libraries.push(library.clone());
-        if !extension.cuts.is_empty() {
-            let mut places = Vec::from_iter(extension.cuts.iter().take(MOST_CUTS).cloned());
-            places.extend(
-                extension
-                    .cuts
-                    .len()
-                    .checked_sub(MOST_CUTS + 1)
-                    .map(|more| format!("and {} more", more + 1)),
-            );
-            self.context.report(Event::Warning(&format!(
-                "the gem {} cuts a 64-bit value to fit `long`, which has 32 bits here, so a large one will be wrong: {}",
-                gem.name,
-                places.join(", ")
-            )));
-        }
-        let from = guest_path(top, &format!("{}.so", extension.feature));
-        built.requires.clone().iter().for_each(|feature| self.need(feature, &from, 0));
+        built.requires.clone().iter().for_each(|feature| self.need(feature, &markers[0], 0));
         // C may come by a local time with no word of it in any Ruby.
         self.add_zones()?;
         self.add_gem_data(&gem.name).map(|()| true)
+    }
+
+    /// Where RubyGems would put the shared object, where a native build has put one, and where the
+    /// gem is sure that one is.
+    fn marker_paths(&self, gem: &Gem, features: &Features, name: &str, need: &Need) -> Vec<String> {
+        let top = gem.load_paths.first().map_or(SITE_LIBRARIES, String::as_str);
+        let mut paths = vec![guest_path(top, &format!("{name}.so"))];
+        let built = features.built.iter().filter(|path| stem(path) == stem(name));
+        paths.extend(built.map(|path| guest_path(&gem.root, path)));
+
+        let candidates = self.candidates(need);
+        let is_sure = !need.fact.optional && pattern::base(&need.fact.text).is_none();
+        if is_sure && !candidates.iter().any(|path| paths.contains(path)) {
+            paths.extend(candidates.into_iter().find(|path| below(path, &gem.root).is_some()));
+        }
+        paths
     }
 
     /// The build tells the `problem`, and a run the `reason`.

@@ -23,6 +23,10 @@ impl Search<'_> {
             pending.extend(self.loads.remove(&path).unwrap_or_default());
             certain.insert(path);
         }
+        // What was taken for a gem's extension may since have been found elsewhere.
+        for (need, _) in std::mem::take(&mut self.failing) {
+            self.resolve(&need)?;
+        }
         let mut told = BTreeSet::new();
         for (Need { fact, from }, problem) in &self.failing {
             let place = self.tree.project.localize(&format!("{from}:{}", fact.line));

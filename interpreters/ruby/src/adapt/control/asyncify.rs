@@ -151,7 +151,11 @@ fn compiled_inside(module: &Module, graph: &CallGraph) -> Result<HashSet<Functio
 
 /// All but the functions whose every path of calls is short of a pointer, a cycle and an unwinding.
 /// A cycle counts because its guard unwinds.
-fn may_unwind(module: &Module, graph: &CallGraph, stripped: &Stripped) -> Result<HashSet<FunctionId>> {
+fn may_unwind(
+    module: &Module,
+    graph: &CallGraph,
+    stripped: &Stripped,
+) -> Result<HashSet<FunctionId>> {
     let state = module.global("state")?;
     let fatal = module.id(FATAL)?;
     let was_calm =

@@ -142,9 +142,7 @@ impl Sites {
                 {
                     stack.name_operands(takes)?;
                 }
-                for child in
-                    children(instruction).filter(|child| holders.contains(child))
-                {
+                for child in children(instruction).filter(|child| holders.contains(child)) {
                     spares.insert(child, stack.spare.clone());
                 }
                 stack.real.truncate(stack.real.len().saturating_sub(takes));
