@@ -86,8 +86,7 @@ impl Watcher {
             _ => {}
         });
         let mut paths = paths.into_inner();
-        if let Err(error) = &built {
-            terminal::say(&format!("error: {error:#}"));
+        if built.is_err() {
             // The fix may be a file that is not there yet.
             let above = paths
                 .iter()
@@ -99,13 +98,20 @@ impl Watcher {
             let below = Vec::from_iter(beside.filter(|path| path.is_dir()));
             paths.extend(above.into_iter().chain(below));
         }
+        let is_recent = |time: SystemTime| (started..=SystemTime::now()).contains(&time);
+        let is_new =
+            |path: PathBuf| path.metadata().and_then(|own| own.created()).is_ok_and(is_recent);
         let stamp = |path: PathBuf| match self.stamp(&path) {
-            Stamp::File(Some(time), ..) if (started..=SystemTime::now()).contains(&time) => {
+            Stamp::File(Some(time), ..) if is_recent(time) => (path, Stamp::Stale),
+            Stamp::Directory(names) if names.iter().any(|name| is_new(path.join(name))) => {
                 (path, Stamp::Stale)
             }
             stamp => (path, stamp),
         };
-        (built.ok(), Sources { watcher: self, stamps: paths.into_iter().map(stamp).collect() })
+        let stamps = paths.into_iter().map(stamp).collect();
+        // Whoever reads this may make the fix at once, and that must count as a change.
+        let built = built.inspect_err(|error| terminal::say(&format!("error: {error:#}")));
+        (built.ok(), Sources { watcher: self, stamps })
     }
 
     fn is_stopped(&self) -> bool {
