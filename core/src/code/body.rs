@@ -202,7 +202,7 @@ impl Blocks {
 }
 
 /// A body's instructions in order, each block before what it holds. Whole engines are searched with
-/// this many times, and walrus's visitors take four times as long.
+/// this many times, so it is a plain iterator that a search can leave early.
 pub fn instructions(body: &LocalFunction) -> impl Iterator<Item = &Instr> {
     let (mut current, mut outer) = (body.block(body.entry_block()).iter(), Vec::new());
     std::iter::from_fn(move || {
